@@ -10,6 +10,7 @@
 #include "device/device.h"
 #include "device/devices.h"
 #include "device/offload/batch.h"
+#include "exact/layered/forward.h"
 #include "exact/layered/offload.h"
 
 #include <stdio.h>
@@ -75,7 +76,7 @@ static bool time_images(struct shim_state *state, const struct entry *entry) {
     struct workload *w = &entry->session->workload;
     struct core_list list;
     w->search.devices = NULL;
-    bool made = relax_forward(&w->frame, &w->shape, &list);
+    bool made = forward_cores(&w->frame, &w->shape, &list);
     uint64_t items = 0;
     w->search.devices = entry->devices;
     struct device *device = devices_acquire_for(&w->search, 0, 2 * w->frame.table.words);
@@ -83,11 +84,11 @@ static bool time_images(struct shim_state *state, const struct entry *entry) {
         devices_release(entry->devices, device, 0);
     for (size_t count = 0; made && shim_keep_running(state); items += count) {
         if (entry->devices) {
-            made = offload_relax(&w->frame, &w->shape, &list, &count);
+            made = offload_cores(&w->frame, &w->shape, &list, &count);
         } else {
             core_list_free(&list, w->search.budget);
-            made = relax_forward(&w->frame, &w->shape, &list);
-            count = list.sets.count;
+            made = forward_cores(&w->frame, &w->shape, &list);
+            count = list.count;
         }
     }
     shim_report(state, items, device ? device->info->name : w->frame.simd->name);

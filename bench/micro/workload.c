@@ -25,11 +25,8 @@ static synchro_code make_cores(struct workload *w, uint64_t length, synchro_erro
         code = shape_choose(&w->frame, length, budget_left(budget), &w->shape, error);
     if (code)
         return code;
-    struct core_list list;
-    bool made = relax_forward(&w->frame, &w->shape, &list) &&
-                index_cores(&w->frame, &w->shape, &list, &w->cores);
-    core_list_free(&list, budget);
-    return made ? SYNCHRO_OK : fail_memory(error, "the cores");
+    return index_cores(&w->frame, &w->shape, &w->cores) ? SYNCHRO_OK
+                                                        : fail_memory(error, "the cores");
 }
 
 synchro_code workload_open(struct workload *workload, uint32_t states, struct budget *budget,

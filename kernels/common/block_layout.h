@@ -3,10 +3,10 @@
 #define SYNCHRO_KERNELS_BLOCK_LAYOUT_H
 
 enum {
-    ROW_SLOTS = 256,       /* in the table that finds repeated rows: more finds more of them */
-    IMAGE_MOST_WORDS = 16, /* 64-bit words of a core, which is merged in registers */
-    ROUTE_BLOCKS = 64,     /* blocks of the batch that a group routes between two barriers */
-    EXPAND_WORDS = 4,      /* 64-bit words of the beam's sets in local memory at once */
+    ROW_SLOTS = 256,   /* in the table that finds repeated rows: more finds more of them */
+    UNION_SETS = 2048, /* of the base that share a union, as in sets/sliced.h */
+    ROUTE_BLOCKS = 64, /* blocks of the batch that a group routes between two barriers */
+    EXPAND_WORDS = 4,  /* 64-bit words of the beam's sets in local memory at once */
 };
 
 /* The words of a join's status. */
@@ -21,9 +21,25 @@ struct join_task {
 
 /* What stays the same during a sweep. */
 struct join_plan {
-    u32 guard_words, stages, page_cores, candidate_room, fuel;
-    u32 states, base_count;
-    u32 strides, stride_words, stride_bits, has_rest; /* the shortcuts, as in sets/cores.h */
+    u32 guard_words, stages, candidate_room, fuel;
+    u32 states, base_count, base_pitch;     /* the last is in `lanes` */
+    u32 strides, stride_words, stride_bits; /* the shortcuts, as in sets/cores.h */
+};
+
+/* What stays the same while `images` makes cores. A group takes the words that differ only in their
+ * last `tail` letters, which are `group_words`. */
+struct cover_plan {
+    u32 states, letters, guard_states, least, stages, left_share;
+    u32 depth, tail, group_words;
+    u32 base_count, base_pitch; /* the last is in `lanes` */
+};
+
+/* The local memory of `images` is this, then a bit and four u16 for each state. */
+struct cover_memory {
+    u64 members, masks[64], lacks[512]; /* a sample, as in sets/simd/cover.h */
+    u32 offsets[64], letters[46];
+    u32 entries, whole, rows, picked;
+    u16 picks[64];
 };
 
 #endif

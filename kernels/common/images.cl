@@ -1,105 +1,199 @@
-/* The images of one block of cores under one letter, for each group, with neighbours merged into
- * their intersection by the rule of sets/simd/relax.h. A record is a core and then its span. */
+/* The cores of a run of words, for each group: the same ones as sets/simd/cover.h makes. A group
+ * moves the base by the letters that its words share, and then those fewer rows by the rest of each
+ * word. The team works along the rows, and its first item makes the choices. */
 
-struct merger {
-    LOCAL const lanes *columns, *lost;
-    GLOBAL const u64 *spans;
-    u32 count, words, out_words, least;
-    u64 offset;
+struct cover_team {
+    GLOBAL const struct cover_plan *plan;
+    GLOBAL const u16 *maps;
+    LOCAL struct cover_memory *memory;
+    LOCAL u32 *present;
+    LOCAL u16 *targets, *places;
+    u32 blocks, pitch;
 };
 
-/* Merges from core `i` on while it can, and returns the first core that is left out. Writes the
- * record to `out` if `keep`. */
-FUNCTION u32 merge_run(const struct merger *m, u32 i, GLOBAL u64 *out, bool keep) {
-    u64 core[IMAGE_MOST_WORDS];
-    u32 needed = 0;
-    UNROLL for (u32 w = 0; w < IMAGE_MOST_WORDS; w++) {
-        core[w] = w < m->words ? column_get(m->columns, i, w) : 0;
-        needed += POPCOUNT64(core[w]);
-    }
-    needed = lesser(needed, m->least);
-    const u64 span = m->spans[i * (m->words + 1)], first = span >> 16;
-    u64 end = first + (span & 0xffff);
-    for (i++; i < m->count; i++) {
-        if (row_has(m->lost, i))
-            continue;
-        u32 shared = 0;
-        UNROLL for (u32 w = 0; w < IMAGE_MOST_WORDS; w++) {
-            shared += w < m->words ? POPCOUNT64(core[w] & column_get(m->columns, i, w)) : 0;
-        }
-        const u64 other = m->spans[i * (m->words + 1)], to = (other >> 16) + (other & 0xffff);
-        if (shared < needed || other >> 16 < end || to - first > 0xffff)
-            break;
-        UNROLL for (u32 w = 0; w < IMAGE_MOST_WORDS; w++) {
-            core[w] &= w < m->words ? column_get(m->columns, i, w) : 0;
-        }
-        end = to;
-    }
-    if (keep) {
-        UNROLL for (u32 w = 0; w < IMAGE_MOST_WORDS; w++) {
-            if (w < m->words && w < m->out_words)
-                out[w] = core[w];
-        }
-        out[m->out_words] = (first + m->offset) << 16 | (end - first);
-    }
-    return i;
-}
+/* Rows of the images of the base, and their states, rising. */
+struct image_rows {
+    GLOBAL lanes *rows;
+    LOCAL u16 *states;
+};
 
-KERNEL void images(GLOBAL const u64 *records, GLOBAL const u16 *maps, GLOBAL u64 *staged,
-                   GLOBAL u32 *counts, u32 in_first, u32 in_count, u32 first_group,
-                   u32 first_letter, u32 states, u32 doomed, u32 least, u32 out_words,
-                   u32 positions_low, u32 positions_high, u32 width LOCAL_PARAMETER) {
-    const u32 words = SET_WORDS(width) / 2, blocks = (in_count + BLOCK - 1) / BLOCK;
-    LOCAL lanes *lost = (LOCAL lanes *)LOCAL_MEMORY, *rows = lost + 1, *moved = rows + 64 * words;
-    LOCAL u32 *links = (LOCAL u32 *)(moved + 64 * words), *kept = links + BLOCK;
-
-    const u32 group = first_group + GROUP_ID, first = group % blocks * BLOCK;
-    const u32 count = lesser(BLOCK, in_count - first), letter = first_letter + group / blocks;
-    GLOBAL const u16 *map = maps + (size_t)letter * states;
-    records += in_first + (size_t)first * (words + 1);
-    TEAM_FOR(q, 64 * words) {
-        moved[q] = lanes_fill(0);
-    }
-    block_slice(rows, records, words + 1, count, words);
-    TEAM_FOR(q, states) {
-        LOCAL u32 *to = (LOCAL u32 *)(moved + map[q]);
-        if (SOLO)
-            moved[map[q]] = moved[map[q]] | rows[q];
-        for (u32 w = 0; !SOLO && w < LANE_WORDS; w++)
-            TEAM_OR(to + w, ((LOCAL const u32 *)(rows + q))[w]);
-    }
+/* Moves `count` rows by a word of `length` letters, keeps those of states below `limit`, and
+ * returns how many they are. Begins and ends with a barrier. */
+FUNCTION u32 move_images(const struct cover_team *team, GLOBAL const lanes *rows,
+                         LOCAL const u16 *states, u32 count, u32 word, u32 length, u32 limit,
+                         struct image_rows to) {
+    LOCAL struct cover_memory *memory = team->memory;
+    const u32 n = team->plan->states, letters = team->plan->letters;
     TEAM_BARRIER();
-    /* If a core holds the doomed state, so does every set that it stands for. */
-    if (TEAM_ID == 0)
-        *lost = doomed < states ? moved[doomed] : lanes_fill(0);
-    TEAM_BARRIER();
-    TEAM_FOR(q, 64 * (words - out_words)) {
-        moved[64 * out_words + q] = lanes_fill(0);
+    TEAM_FOR(w, (n + 31) / 32) {
+        team->present[w] = 0;
     }
-    block_transpose(moved, out_words);
-
-    const u64 offset = letter * (positions_low | (u64)positions_high << 32);
-    const struct merger m = {moved, lost, records + words, count, words, out_words, least, offset};
-    staged += (size_t)GROUP_ID * BLOCK * (out_words + 1);
-    /* A team tries a run from every core, follows the links from the first, and then writes the
-     * runs that it met. An item alone writes them as it goes. */
-    TEAM_FOR(i, SOLO ? 0 : count) {
-        links[i] = merge_run(&m, i, staged, false);
+    for (u32 i = length; TEAM_ID == 0 && i > 0; i--, word /= letters)
+        memory->letters[i - 1] = word % letters;
+    TEAM_BARRIER();
+    TEAM_FOR(i, count) {
+        u32 q = states[i];
+        for (u32 step = 0; step < length; step++)
+            q = team->maps[(size_t)memory->letters[step] * n + q];
+        team->targets[i] = (u16)q;
+        if (q < limit)
+            TEAM_OR(team->present + q / 32, 1U << q % 32);
     }
     TEAM_BARRIER();
     if (TEAM_ID == 0) {
-        u32 runs = 0, i = 0;
-        while (i < count && row_has(lost, i))
-            i++;
-        for (; i < count; runs++) {
-            const u32 start = i;
-            i = SOLO ? merge_run(&m, i, staged + runs * (out_words + 1), true) : links[i];
-            links[runs] = start;
+        u32 kept = 0;
+        for (u32 w = 0; 32 * w < limit; w++) {
+            for (u32 bits = team->present[w]; bits; bits &= bits - 1, kept++) {
+                to.states[kept] = (u16)(32 * w + LOWEST_BIT(bits));
+                team->places[to.states[kept]] = (u16)kept;
+            }
         }
-        counts[GROUP_ID] = *kept = runs;
+        memory->rows = kept;
     }
     TEAM_BARRIER();
-    TEAM_FOR(run, SOLO ? 0 : *kept) {
-        merge_run(&m, links[run], staged + run * (out_words + 1), true);
+    const u32 kept = memory->rows;
+    for (u32 i = 0; i < kept; i++) {
+        TEAM_FOR(block, team->blocks) {
+            to.rows[i * team->pitch + block] = lanes_fill(0);
+        }
+    }
+    for (u32 i = 0; i < count; i++) {
+        if (team->targets[i] >= limit)
+            continue;
+        GLOBAL lanes *row = to.rows + team->places[team->targets[i]] * team->pitch;
+        TEAM_FOR(block, team->blocks) {
+            row[block] = row[block] | rows[i * team->pitch + block];
+        }
+    }
+    TEAM_BARRIER();
+    return kept;
+}
+
+FUNCTION void draw_sample(LOCAL struct cover_memory *memory, GLOBAL const u64 *open, u32 words) {
+    u64 members = 0, left_out = 0;
+    u32 entries = 0;
+    for (u32 w = 0; w < words && (~members || !left_out); w++) {
+        const u64 bits = open[w];
+        if (bits & ~members) {
+            memory->offsets[entries] = w;
+            memory->masks[entries++] = bits & ~members;
+        }
+        left_out |= bits & members;
+        members |= bits;
+    }
+    memory->members = members;
+    memory->entries = entries;
+    memory->whole = !left_out;
+}
+
+/* Picks the rows of one core, and takes the images that it serves out of the sample. */
+FUNCTION void pick_states(LOCAL struct cover_memory *memory, u32 rows, u32 least) {
+    u64 served = memory->members, before = 0;
+    u32 count = 0, chosen = ~0U;
+    while (count < least) {
+        u32 best = ~0U;
+        SCALAR for (u32 row = 0; row < rows; row++) {
+            const u64 lacks = memory->lacks[row];
+            const u32 lost = POPCOUNT64(lacks & served);
+            /* A row that cost no member in the round before is taken already. */
+            if (!lost && count < least && row != chosen && (!before || (lacks & before)))
+                memory->picks[count++] = (u16)row;
+            best = lesser(best, ((lost - 1) << 10) + row);
+        }
+        if (count == least || (best >> 10) + 1 >= POPCOUNT64(served))
+            break;
+        chosen = best % 1024;
+        memory->picks[count++] = (u16)chosen;
+        before = served;
+        served &= ~memory->lacks[chosen];
+    }
+    memory->picked = count;
+    memory->members &= ~served;
+}
+
+/* Where the cores go. `total` counts on past the capacity. */
+struct core_sink {
+    GLOBAL u16 *guards;
+    GLOBAL u32 *words, *total;
+    u32 capacity;
+};
+
+FUNCTION void put_core(const struct cover_team *team, LOCAL const u16 *states, u32 word,
+                       const struct core_sink *sink) {
+    const u32 at = ATOMIC_ADD(sink->total, 1), width = 4 * team->plan->stages;
+    if (at >= sink->capacity)
+        return;
+    sink->words[at] = word;
+    /* A guard holds 8 times the number of each row, and row 0 is padding. */
+    for (u32 i = 0; i < width; i++)
+        sink->guards[at * width + i] =
+            i < team->memory->picked ? (u16)(8 * (states[team->memory->picks[i]] + 1)) : 0;
+}
+
+FUNCTION void cover_images(const struct cover_team *team, struct image_rows images, u32 rows,
+                           GLOBAL lanes *open, u32 word, const struct core_sink *sink) {
+    LOCAL struct cover_memory *memory = team->memory;
+    TEAM_FOR(block, team->blocks) {
+        open[block] = lanes_first(lesser(team->plan->base_count - block * BLOCK, BLOCK));
+    }
+    for (bool whole = false; !whole;) {
+        TEAM_BARRIER();
+        if (TEAM_ID == 0)
+            draw_sample(memory, (GLOBAL const u64 *)open, team->blocks * (LANE_WORDS / 2));
+        TEAM_BARRIER();
+        whole = memory->whole;
+        u32 left = POPCOUNT64(memory->members);
+        const u32 enough = whole ? 0 : left / team->plan->left_share, entries = memory->entries;
+        TEAM_FOR(row, rows) {
+            GLOBAL const u64 *bits = (GLOBAL const u64 *)(images.rows + row * team->pitch);
+            u64 held = 0;
+            SCALAR for (u32 i = 0; i < entries; i++) held |=
+                bits[memory->offsets[i]] & memory->masks[i];
+            memory->lacks[row] = ~held;
+        }
+        while (left > enough) {
+            TEAM_BARRIER();
+            if (TEAM_ID == 0) {
+                pick_states(memory, rows, team->plan->least);
+                put_core(team, images.states, word, sink);
+            }
+            TEAM_BARRIER();
+            left = POPCOUNT64(memory->members);
+            const u32 picked = memory->picked;
+            TEAM_FOR(block, whole ? 0 : team->blocks) {
+                lanes all = open[block];
+                for (u32 i = 0; i < picked; i++)
+                    all = all & images.rows[memory->picks[i] * team->pitch + block];
+                open[block] = open[block] ^ all;
+            }
+        }
+    }
+}
+
+KERNEL void images(GLOBAL const struct cover_plan *plan, GLOBAL const u16 *maps,
+                   GLOBAL const lanes *base, GLOBAL lanes *scratch, GLOBAL u16 *guards,
+                   GLOBAL u32 *core_words, GLOBAL u32 *total, u32 first_group,
+                   u32 capacity LOCAL_PARAMETER) {
+    const u32 n = plan->states, pitch = plan->base_pitch, head = first_group + GROUP_ID;
+    LOCAL struct cover_memory *memory = (LOCAL struct cover_memory *)LOCAL_MEMORY;
+    LOCAL u32 *present = (LOCAL u32 *)(memory + 1);
+    LOCAL u16 *lists = (LOCAL u16 *)(present + (n + 31) / 32);
+    const struct cover_team team = {
+        plan, maps, memory, present, lists, lists + n, (plan->base_count + BLOCK - 1) / BLOCK,
+        pitch};
+    const struct core_sink sink = {guards, core_words, total, capacity};
+    GLOBAL lanes *open = scratch + (size_t)GROUP_ID * (1 + n + plan->guard_states) * pitch;
+    const struct image_rows shared = {open + pitch, lists + 2 * n};
+    const struct image_rows own = {shared.rows + n * pitch, lists + 3 * n};
+
+    TEAM_FOR(q, n) {
+        own.states[q] = (u16)q;
+    }
+    const u32 count =
+        move_images(&team, base, own.states, n, head, plan->depth - plan->tail, n, shared);
+    for (u32 rest = 0; rest < plan->group_words; rest++) {
+        const u32 rows = move_images(&team, shared.rows, shared.states, count, rest, plan->tail,
+                                     plan->guard_states, own);
+        cover_images(&team, own, rows, open, head * plan->group_words + rest, &sink);
     }
 }

@@ -1,5 +1,5 @@
 /* Appends what each group of the launch before left in its own part of `staged`, in order: only
- * neighbours in word order are alike enough to dominate or to merge. */
+ * neighbours in word order are alike enough to cover each other. */
 KERNEL void pack(GLOBAL const u64 *staged, GLOBAL const u32 *counts, GLOBAL u64 *out,
                  GLOBAL u32 *total, u32 out_first, u32 record_words LOCAL_PARAMETER) {
     LOCAL u32 *before = LOCAL_MEMORY;

@@ -23,8 +23,8 @@ const struct tunable devices_tunables[] = {
                     "seconds on each later automaton before auto uses a device: spares more jobs "
                     "the transfers, and delays the help"},
     [LEAST_MEMORY] = {"devices.least-memory", 1 << 30, 0, 1e18,
-                      "bytes of budget below which auto loads no driver: their own memory, which "
-                      "no budget counts, matters less, and fewer jobs get help"},
+                      "bytes of budget below which auto loads no driver: it leaves small budgets "
+                      "more room, and fewer jobs get help"},
     [DEVICE_LIST] =
         {"devices.list", 8, 0, 1e6,
          "times as long as a thread's are a device's lists: fuller launches, more memory"},

@@ -318,9 +318,13 @@ synchro_code beam_pass(struct search *search, size_t width, enum beam_rank rank,
     return code;
 }
 
+synchro_code beam_tuned_pass(struct search *search, double width, synchro_error *error) {
+    return beam_pass(search, (size_t)width,
+                     (enum beam_rank)tuned(search->tuning, &beam_tunables[RANK]), 0, error);
+}
+
 synchro_code beam_fixed(struct search *search, synchro_error *error) {
     double n = search->question.automaton->states,
            width = tuned(search->tuning, &beam_tunables[WIDTH]);
-    return beam_pass(search, (size_t)(width > 0 ? width : n * log2(n)),
-                     (enum beam_rank)tuned(search->tuning, &beam_tunables[RANK]), 0, error);
+    return beam_tuned_pass(search, width > 0 ? width : n * log2(n), error);
 }

@@ -15,6 +15,8 @@ enum beam_rank {
  * below the upper bound, and for `max_steps` letters at most unless that is 0. */
 synchro_code beam_pass(struct search *search, size_t width, enum beam_rank rank, uint64_t max_steps,
                        synchro_error *error);
+/* The same with `beam.rank`, for as many letters as it takes. */
+synchro_code beam_tuned_pass(struct search *search, double width, synchro_error *error);
 
 /* Stages. The first is one pass at `beam.width`, where 0 means n log2 n. The second widens while
  * its cost stays a small share of the exact search that the bound promises. */

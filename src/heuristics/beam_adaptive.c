@@ -32,8 +32,7 @@ double beam_next_width(const struct search *search, double exact_work, double wi
 
 synchro_code beam_adaptive(struct search *search, synchro_error *error) {
     for (double width = setting(search, "beam.first-width"); width > 0;) {
-        synchro_code code = beam_pass(search, (size_t)width,
-                                      (enum beam_rank)setting(search, "beam.rank"), 0, error);
+        synchro_code code = beam_tuned_pass(search, width, error);
         if (code || search->upper == SYNCHRO_NO_WORD || search_settled(search) ||
             search_stopped(search))
             return code;

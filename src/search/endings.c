@@ -12,6 +12,19 @@ static bool end_of_word(struct search *search, uint16_t *state) {
     return known;
 }
 
+uint32_t add_reachable(const synchro_automaton *automaton, uint64_t *set, uint16_t *states,
+                       uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
+        for (uint32_t letter = 0; letter < automaton->letters; letter++) {
+            uint32_t q = automaton_next(automaton, states[i], letter);
+            if (!set_has(set, q))
+                states[count++] = (uint16_t)q;
+            set_add(set, q);
+        }
+    }
+    return count;
+}
+
 void search_endings(struct search *search, uint64_t endings[MAX_SET_WORDS]) {
     const struct question *question = &search->question;
     const synchro_automaton *automaton = question->automaton;
@@ -22,14 +35,7 @@ void search_endings(struct search *search, uint64_t endings[MAX_SET_WORDS]) {
     memset(endings, count ? 0 : 0xff, set_words(automaton->states) * sizeof *endings);
     if (count)
         set_add(endings, queue[0]);
-    for (uint32_t i = 0; i < count; i++) {
-        for (uint32_t letter = 0; letter < automaton->letters; letter++) {
-            uint32_t q = automaton_next(automaton, queue[i], letter);
-            if (!set_has(endings, q))
-                queue[count++] = (uint16_t)q;
-            set_add(endings, q);
-        }
-    }
+    add_reachable(automaton, endings, queue, count);
     for (uint32_t q = 0; question->target && q < automaton->states; q++)
         endings[q / 64] &= ~((uint64_t)!question->target[q] << q % 64);
 }

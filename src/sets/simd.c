@@ -31,8 +31,10 @@ size_t simd_scratch_bytes(uint32_t words) {
     return (size_t)words * (3 * 64 + 1 + 5 * sizeof(uint32_t)) * ROW_BYTES;
 }
 
-/* One block, the whole batch in slices, and room for the copies that are made on the way down. */
-size_t simd_join_bytes(uint32_t trie_words, size_t sets, size_t cached_sets) {
-    return slices_bytes(trie_words, BLOCK_SETS) + slices_bytes(trie_words, sets) +
-           2 * copy_bytes(trie_words, MIN(sets, MAX(cached_sets, sets / SPARSE_SHARE)));
+/* One block, the root, one block for each level below it, and room for larger copies there. */
+size_t simd_join_bytes(const struct trie *trie, size_t sets) {
+    enum { COPIED_SHARE = 4 }; /* of the batch: with less room, nodes take their sets in parts */
+    return (size_t)(GUARD_ROWS + 1) * ROW_BYTES + family_bytes(64 * (size_t)trie->words, 0, sets) +
+           CHILDREN_BYTES + trie->depth * level_bytes(trie->words) +
+           family_bytes(0, trie->words, sets / COPIED_SHARE);
 }

@@ -6,18 +6,24 @@
 #include "base/tuning.h"
 #include "sets/cores.h"
 
-enum { BLOCK_SETS = 512, WEIGHT_BITS = 5 };
+enum {
+    WEIGHT_BITS = 5,
+    /* A cover draws a new sample once only this share of the last is left: a larger number draws
+     * fewer samples, and makes more cores that suit only the sample. */
+    COVER_LEFT_SHARE = 4,
+};
 
 /* All but the first drop empty sets, and compare only sets of the same block. New preimages are the
  * maximal ones that are no ghosts. */
 enum step_kind { ALL_PREIMAGES, MAXIMAL_PREIMAGES, NEW_PREIMAGES, MINIMAL_IMAGES };
 
-/* One step of a list of cores: images, with neighbours merged into their intersection. */
-struct relaxation {
-    uint32_t letter;
-    uint32_t least;  /* states that a merged core must keep */
-    uint32_t words;  /* of the results; states past them are left out */
-    uint64_t offset; /* added to every position */
+/* The images of a sliced list under one word: a row for each state that a core may name. */
+struct images {
+    uint32_t count;
+    size_t blocks;
+    uint64_t *open; /* a row of the images that need a core */
+    const uint64_t *rows[GUARD_MAX_STATES];
+    uint16_t names[GUARD_MAX_STATES]; /* as in a guard, rising */
 };
 
 /* What the beam needs to know of a set. */
@@ -28,7 +34,7 @@ struct set_mark {
 struct join {
     const struct trie *trie;
     const struct set_list *sets;
-    size_t cached_sets; /* sets that fit the L2 cache, and are worth copying together */
+    size_t cached_sets; /* sets that fit the L2 cache, and need not be asked for early */
     void *arena;        /* simd_join_bytes, 64-byte aligned */
     /* Gets every candidate, and is called at least every millisecond or so, if need be with none.
      * It returns false to end the join. */
@@ -37,35 +43,25 @@ struct join {
 };
 
 /* `scratch` is simd_scratch_bytes of memory, 64-byte aligned, that one thread uses at a time.
- * The two steps take up to BLOCK_SETS sets, keep their order, and return how many they wrote. */
+ * A step takes up to BLOCK_SETS sets, keeps their order, and returns how many it wrote. */
 struct simd {
     const char *name;
     /* A NULL map leaves every state where it is. `out` may be `sets`. */
     size_t (*step)(const struct table *table, const uint16_t *map, enum step_kind kind,
                    const uint64_t *sets, size_t count, uint64_t *out, void *scratch);
-    size_t (*relax)(const struct table *table, struct relaxation how, const uint64_t *sets,
-                    const uint64_t *spans, size_t count, uint64_t *out, uint64_t *out_spans,
-                    void *scratch);
     /* The score sums the weights of the members; plane b holds bit b of each state's weight. */
     void (*mark)(const uint64_t *sets, size_t count, uint32_t words, const uint64_t *planes,
                  uint32_t plane_count, struct set_mark *marks);
     /* False if `check` ended it. */
     bool (*join)(const struct join *join);
 
-    /* For building tries: the lists have at most TRIE_MAX_WORDS words, and the single sets exactly
-     * that many. `commonest` takes at most 4095 picks, and returns how many of them hold the state.
-     */
-    uint32_t (*commonest)(const struct set_list *list, const uint32_t *picks, size_t count,
-                          const uint64_t *skip, uint32_t *state);
-    /* The intersection of the picks. It may stop early once it has shrunk to `floor`. */
-    void (*intersect)(const struct set_list *list, const uint32_t *picks, size_t count,
-                      const uint64_t *floor, uint64_t *out);
-    /* For each pick, the place of the first state of `chain` that it holds, or else `length`. */
-    void (*classify)(const struct set_list *list, const uint32_t *picks, size_t count,
-                     const uint32_t *chain, uint32_t length, uint8_t *slots);
-    /* Writes the guards of the cores first .. first + count - 1 from the picks, less `known`. */
-    void (*guard)(const struct set_list *list, const uint32_t *picks, size_t count,
-                  const uint64_t *known, const struct trie *trie, size_t first);
+    /* Of two rows of a sliced list. */
+    void (*unite)(const uint64_t *a, const uint64_t *b, size_t words, uint64_t *out);
+    /* Writes cores of up to `least` states, such that each open image contains one, and returns how
+     * many: at most one for each. It spoils the row of open images. */
+    size_t (*cover)(const struct images *images, uint32_t least, uint16_t *out);
+    /* The first position under `word` whose set lies inside `set`, or NO_POSITION. It is exact. */
+    uint64_t (*refine)(const struct cores *cores, uint32_t word, const uint64_t *set);
 };
 
 extern const struct tunable simd_tunables[];
@@ -73,6 +69,6 @@ extern const struct tunable simd_tunables[];
 /* The best version that this CPU runs and `simd.level` allows. */
 const struct simd *simd_select(const struct tuning *tuning);
 size_t simd_scratch_bytes(uint32_t words);
-size_t simd_join_bytes(uint32_t trie_words, size_t sets, size_t cached_sets);
+size_t simd_join_bytes(const struct trie *trie, size_t sets);
 
 #endif

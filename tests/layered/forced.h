@@ -25,7 +25,7 @@ static inline struct trial forced_trial(uint64_t seed) {
     tune_at_random(&trial, "layered.chunks", 1, 16, &seed);
     tune_at_random(&trial, "layered.relaxed-steps", 0, 5, &seed);
     tune_at_random(&trial, "layered.core", 1, 9, &seed);
-    tune_at_random(&trial, "layered.core-slope", 0, 2, &seed);
+    tune_at_random(&trial, "layered.carry", 1, 9, &seed);
     tune_at_random(&trial, "layered.bucket", 1, 4, &seed);
     trial_tune(&trial, layered_tunables, "layered.guard-mass", random_below(&seed, 2));
     trial_tune(&trial, layered_tunables, "layered.ladder", random_below(&seed, 4) ? 1e300 : 0);

@@ -9,6 +9,7 @@
 enum { QUERIES = 20000, MOST_WORDS = 10 };
 
 struct harvest {
+    const struct simd *simd;
     const struct cores *cores;
     const struct set_list *queries;
     bool found[QUERIES];
@@ -17,10 +18,12 @@ struct harvest {
 static bool refine_all(void *context, const struct candidate *candidates, size_t count) {
     struct harvest *harvest = context;
     for (size_t i = 0; i < count; i++) {
+        const struct core_list *list = &harvest->cores->trie.cores;
+        const uint64_t *set = list_at(harvest->queries, candidates[i].set);
         bool *found = &harvest->found[candidates[i].set];
-        *found =
-            *found || cores_refine(harvest->cores, harvest->cores->spans[candidates[i].core],
-                                   list_at(harvest->queries, candidates[i].set)) != NO_POSITION;
+        *found = *found || (core_within(list, candidates[i].core, set) &&
+                            harvest->simd->refine(harvest->cores, list->words[candidates[i].core],
+                                                  set) != NO_POSITION);
     }
     return true;
 }
@@ -28,7 +31,7 @@ static bool refine_all(void *context, const struct candidate *candidates, size_t
 static void list_forward(const struct frame *frame, uint32_t steps, struct set_list *all) {
     for (size_t i = 0; i < frame->base.count << steps; i++) {
         uint64_t *set = list_push(all, frame->search->budget), image[MOST_WORDS];
-        memcpy(set, list_at(&frame->base, i % frame->base.count), all->words * sizeof *set);
+        sliced_get(&frame->base, i % frame->base.count, set);
         for (uint32_t step = 0; step < steps; step++) {
             table_image(&frame->table, set, i / frame->base.count >> step & 1, image);
             memcpy(set, image, all->words * sizeof *set);
@@ -36,10 +39,10 @@ static void list_forward(const struct frame *frame, uint32_t steps, struct set_l
     }
 }
 
-/* Mostly sparse noise. One in eight is planted on a forward set, half of those with a state amiss.
- */
-static void make_queries(const struct frame *frame, const struct set_list *all, uint64_t *random,
-                         struct set_list *queries) {
+/* Mostly noise. One in eight is planted on a forward set, half of those with a state amiss. Dense
+ * ones are too many for a node to copy at once. */
+static void make_queries(const struct frame *frame, const struct set_list *all, bool dense,
+                         uint64_t *random, struct set_list *queries) {
     for (size_t i = 0; i < QUERIES; i++) {
         uint64_t *set = list_push(queries, frame->search->budget);
         if (i % 8 == 0)
@@ -48,7 +51,7 @@ static void make_queries(const struct frame *frame, const struct set_list *all, 
         uint64_t *word = &set[random_below(random, all->words)];
         if (i % 16 == 0)
             *word &= *word - 1;
-        for (uint32_t j = 0; j < frame->table.states / 8; j++)
+        for (uint32_t j = 0; j < frame->table.states / (dense ? 1 : 8); j++)
             set_add(set, random_below(random, frame->table.states));
     }
 }
@@ -65,18 +68,17 @@ static void check_join(uint64_t seed, uint32_t states) {
     search.tuning = &trial.tuning;
     struct frame frame;
     cr_assert_eq(frame_open(&frame, &search, 40, NULL, NULL), SYNCHRO_OK);
-    struct shape shape = {.steps = 4, .least = states / 8, .stages = 1 + seed % 3};
-    struct core_list list;
+    struct shape shape = {.steps = 4, .carried = seed % 4, .least = states / 16};
     struct cores cores;
-    cr_assert(relax_forward(&frame, &shape, &list) && index_cores(&frame, &shape, &list, &cores));
+    cr_assert(index_cores(&frame, &shape, &cores));
 
     struct set_list all = {.words = frame.table.words}, queries = all;
     list_forward(&frame, shape.steps, &all);
-    cr_assert_lt(list.sets.count, all.count);
-    make_queries(&frame, &all, &seed, &queries);
-    struct harvest harvest = {&cores, &queries, {0}};
-    size_t cached = 4000, hits = 0;
-    void *arena = budget_alloc(&budget, simd_join_bytes(cores.trie.words, QUERIES, cached), 1);
+    cr_assert_lt(cores.trie.cores.count, all.count);
+    make_queries(&frame, &all, seed == 1, &seed, &queries);
+    struct harvest harvest = {frame.simd, &cores, &queries, {0}};
+    size_t cached = 1000, hits = 0;
+    void *arena = budget_alloc(&budget, simd_join_bytes(&cores.trie, QUERIES), 1);
     cr_assert(frame.simd->join(
         &(struct join){&cores.trie, &queries, cached, arena, refine_all, &harvest}));
     for (size_t i = 0; i < QUERIES; i++) {
@@ -92,7 +94,6 @@ static void check_join(uint64_t seed, uint32_t states) {
     budget_free(&budget, arena);
     list_free(&all, &budget);
     list_free(&queries, &budget);
-    core_list_free(&list, &budget);
     cores_free(&cores, &budget);
     frame_close(&frame);
     cr_expect_eq(budget.used, 0);

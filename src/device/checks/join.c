@@ -2,53 +2,48 @@
 #include "base/util.h"
 #include "device/checks/sample.h"
 #include "device/offload/joiner.h"
+#include "sets/simd.h"
 
 #include <string.h>
 
 /* Under two letters, a depth of 7 takes one shortcut of six letters and one of the rest. */
-enum { BASE = 5, DEPTH = 7, CORES = 9, SPAN = 7, STAGES = 3, FIRST_POSITION = 401 };
+enum { BASE = 5, DEPTH = 7, CORES = 9, STAGES = 3, FIRST_WORD = 40, WORD_STEP = 7 };
 
 struct scene {
     struct check_sample sample; /* the base, and then the batch */
-    struct set_list base, batch;
+    struct sliced_list base;
+    struct set_list batch;
     struct cores cores;
     struct trie_node nodes[3];
     struct guard guards[STAGES * CORES];
-    uint64_t spans[CORES];
+    uint32_t words[CORES];
 };
 
-static void forward_set(const struct scene *scene, uint64_t position, uint64_t *set) {
-    uint64_t image[MAX_SET_WORDS];
-    size_t bytes = scene->base.words * sizeof *set;
-    memcpy(set, list_at(&scene->base, position % BASE), bytes);
-    for (uint64_t d = 0, word = position / BASE; d < DEPTH; d++, word /= SAMPLE_LETTERS) {
-        table_image(&scene->sample.table, set, word % SAMPLE_LETTERS, image);
-        memcpy(set, image, bytes);
-    }
+static uint32_t last_word(const struct scene *scene) {
+    return MIN(scene->batch.words, GUARD_MAX_WORDS) - 1;
 }
 
 /* Guards may name any states here, since a set that fails one is simply not expected to hit. Core c
- * asks for states 1 + c and 20 + c in its first and last stage; the second bucket for state 0. */
+ * asks for states 1 + c and 20 + c in its first and last stage; the second bucket for state 0. Wide
+ * sets leave their last word unsliced, and each core asks for a state there too. */
 static void build_trie(struct scene *scene) {
     enum { SPLIT = CORES / 2 };
     scene->nodes[0] = (struct trie_node){.first = 1, .count = 2};
     scene->nodes[1] = (struct trie_node){.count = SPLIT, .is_bucket = true};
-    scene->nodes[2] = (struct trie_node){{{guard_row(0)}}, SPLIT, CORES - SPLIT, true};
+    scene->nodes[2] = (struct trie_node){SPLIT, CORES - SPLIT, true, guard_row(0)};
+    struct core_list cores = {scene->guards, scene->words, CORES, CORES, STAGES};
     for (uint32_t core = 0; core < CORES; core++) {
-        scene->guards[core].rows[core % GUARD_STATES] = guard_row(1 + core);
-        scene->guards[(STAGES - 1) * CORES + core].rows[0] = guard_row(20 + core);
-        scene->spans[core] = span_of(FIRST_POSITION + core * SPAN, SPAN);
+        core_rows(&cores, core)[core % GUARD_STATES] = guard_row(1 + core);
+        core_rows(&cores, core)[(size_t)(STAGES - 1) * GUARD_STATES] = guard_row(20 + core);
+        core_rows(&cores, core)[GUARD_STATES] = guard_row(last_word(scene) * 64 + 30 + core);
+        cores.words[core] = FIRST_WORD + core * WORD_STEP;
     }
-    scene->cores.trie = (struct trie){.words = MIN(scene->base.words, TRIE_MAX_WORDS),
-                                      .stages = STAGES,
-                                      .node_count = COUNT_OF(scene->nodes),
-                                      .core_count = CORES,
-                                      .nodes = scene->nodes,
-                                      .guards = scene->guards};
-    scene->cores.spans = scene->spans;
+    scene->cores.trie =
+        (struct trie){MAX(last_word(scene), 1), 1, COUNT_OF(scene->nodes), scene->nodes, cores};
 }
 
-static void let_through(uint64_t *set, uint32_t core) {
+static void let_through(const struct scene *scene, uint64_t *set, uint32_t core) {
+    set_add(set, last_word(scene) * 64 + 30 + core);
     set_add(set, 0);
     set_add(set, 1 + core);
     set_add(set, 20 + core);
@@ -57,7 +52,7 @@ static void let_through(uint64_t *set, uint32_t core) {
 static bool hits_any(const struct scene *scene, const uint64_t *set) {
     for (uint32_t core = 0; core < CORES; core++)
         if (set_has(set, 1 + core) &&
-            cores_refine(&scene->cores, scene->spans[core], set) != NO_POSITION)
+            simd_select(NULL)->refine(&scene->cores, scene->words[core], set) != NO_POSITION)
             return true;
     return false;
 }
@@ -75,7 +70,7 @@ static bool miss_then_hit(struct device *device, struct scene *scene, struct joi
     for (size_t i = 0; i < count; i++) {
         uint64_t *set = list_at(&scene->batch, i);
         if (i % 3 == 0)
-            let_through(set, random_below(&seed, CORES));
+            let_through(scene, set, random_below(&seed, CORES));
         if (hits_any(scene, set))
             memset(set, 0, bytes);
     }
@@ -89,11 +84,13 @@ static bool miss_then_hit(struct device *device, struct scene *scene, struct joi
     if (right) {
         uint32_t core = random_below(&seed, CORES);
         uint64_t *set = list_at(&scene->batch, count - 1 - random_below(&seed, MIN(count, 40)));
-        forward_set(scene, span_first(scene->spans[core]) + random_below(&seed, SPAN), set);
-        let_through(set, core);
+        cores_image(&scene->cores, (uint64_t)scene->words[core] * BASE + random_below(&seed, BASE),
+                    set);
+        let_through(scene, set, core);
         right = join_once(&joiner, scene, &buffer, &position) == BATCH_HIT;
-        forward_set(scene, position, found);
-        right = right && set_within(found, set, scene->base.words);
+        if (right)
+            cores_image(&scene->cores, position, found);
+        right = right && set_within(found, set, scene->batch.words);
     }
     device_free(device, &buffer);
     joiner_close(&joiner);
@@ -105,17 +102,19 @@ static uint64_t check_join(struct device *device, uint32_t size, uint64_t seed,
     struct scene scene = {0};
     bool right = check_sample_make(&scene.sample, device, BASE + (size_t)size, 0, &seed);
     if (right) {
-        scene.base = scene.batch = scene.sample.sets;
-        scene.base.count = BASE;
+        struct set_list base = scene.batch = scene.sample.sets;
+        base.count = BASE;
         scene.batch.rows = list_at(&scene.sample.sets, BASE);
         scene.batch.count = size;
         scene.cores =
             (struct cores){.table = &scene.sample.table, .base = &scene.base, .depth = DEPTH};
         build_trie(&scene);
-        right = cores_compose(&scene.cores, device->budget)
+        right = sliced_init(&scene.base, &base, NULL, scene.sample.table.states, device->budget) &&
+                        cores_compose(&scene.cores, device->budget)
                     ? miss_then_hit(device, &scene, limits, seed)
                     : device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the self-test");
     }
+    sliced_free(&scene.base, device->budget);
     budget_free(device->budget, scene.cores.shortcuts);
     check_sample_free(&scene.sample, device);
     return right ? 2 * (uint64_t)size : 0;
@@ -134,7 +133,7 @@ uint64_t refine_check(struct device *device, uint32_t size, uint64_t seed) {
 }
 
 uint64_t slices_check(struct device *device, uint32_t size, uint64_t seed) {
-    u32 guard_words = MIN(device->words / 2, TRIE_MAX_WORDS);
+    u32 guard_words = MIN(device->words / 2, GUARD_MAX_WORDS);
     size_t block = block_sets(device), blocks = ceil_div(size, block);
     size_t rows = 64 * (size_t)guard_words, row_words = blocks * block / 64;
     struct check_sample sample;

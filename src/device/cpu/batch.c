@@ -5,7 +5,7 @@
 
 const struct tunable cpu_tunables[] = {
     {"cpu.cache-bytes", 700e3, 0, 1e12,
-     "sets that a join copies together, so that they are read from the L2 cache"},
+     "a join asks early for the sets of larger lists: fewer cache misses, more instructions"},
     {"cpu.defer", 1024, 1, 1e18,
      "lists from this size on drop covered sets at every second step only"},
     {0},
@@ -14,6 +14,9 @@ const struct tunable cpu_tunables[] = {
 /* Dropping covered sets at every second step leaves the same lists for two thirds of the work. So
  * with few letters, every second list is only noted as some letters on the list before it. */
 enum { DEFERRING_LETTERS = 3 };
+
+/* Candidates are refined in runs, since a join pushes the base out of the cache. */
+enum { REFINED_RUN = 2048 };
 
 struct letter_range {
     uint32_t first, count;
@@ -28,6 +31,8 @@ struct cpu_engine {
     size_t least_deferred;
     uint16_t *map;
     uint64_t position;
+    size_t waiting;
+    struct candidate run[REFINED_RUN];
 };
 
 static size_t cached_sets(const struct batch_job *job) {
@@ -42,13 +47,13 @@ static size_t row_words(const struct batch_job *job) {
 
 static size_t scratch_bytes(const struct batch_job *job) {
     return MAX(simd_scratch_bytes(job->root->words),
-               simd_join_bytes(job->cores->trie.words, job->batch_sets, cached_sets(job)));
+               simd_join_bytes(&job->cores->trie, job->batch_sets));
 }
 
 size_t cpu_batch_bytes(const struct batch_job *job) {
     return (row_words(job) + 2 * (size_t)job->lists + job->cores->table->states) *
                sizeof(uint64_t) +
-           scratch_bytes(job) + 1024;
+           scratch_bytes(job) + sizeof(struct cpu_engine) + 1024;
 }
 
 static struct set_list view_of(const struct cpu_engine *cpu, uint32_t list) {
@@ -112,20 +117,50 @@ static bool cpu_step(struct batch_engine *engine, uint32_t from, uint32_t first_
     return true;
 }
 
+static void prefetch_set(const struct set_list *list, size_t index) {
+    __builtin_prefetch(list_at(list, index));
+    __builtin_prefetch(list_at(list, index + 1) - 1);
+}
+
+/* False after a hit, or if the join is no longer wanted. */
+static bool may_go_on(const struct cpu_engine *cpu) {
+    const struct batch_job *job = &cpu->engine.job;
+    return cpu->position == NO_POSITION && !*job->abandoned && !search_stopped(job->search);
+}
+
+/* True if every waiting candidate was refuted. */
+static bool refine_run(struct cpu_engine *cpu) {
+    enum { AHEAD = 4, BETWEEN_LOOKS = 256 };
+    const struct cores *cores = cpu->engine.job.cores;
+    const uint32_t *words = cores->trie.cores.words;
+    struct set_list batch = view_of(cpu, cpu->engine.job.lists);
+    size_t count = cpu->waiting;
+    cpu->waiting = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct candidate next = cpu->run[MIN(i + AHEAD, count - 1)];
+        __builtin_prefetch(words + next.core);
+        prefetch_set(&batch, next.set);
+        cpu->position =
+            cpu->simd->refine(cores, words[cpu->run[i].core], list_at(&batch, cpu->run[i].set));
+        if (cpu->position != NO_POSITION || ((i + 1) % BETWEEN_LOOKS == 0 && !may_go_on(cpu)))
+            return false;
+    }
+    return true;
+}
+
 static bool check_candidates(void *context, const struct candidate *candidates, size_t count) {
     struct cpu_engine *cpu = context;
-    const struct batch_job *job = &cpu->engine.job;
-    struct set_list batch = view_of(cpu, job->lists);
-    const uint64_t *spans = job->cores->spans;
+    const struct core_list *cores = &cpu->engine.job.cores->trie.cores;
+    struct set_list batch = view_of(cpu, cpu->engine.job.lists);
+    for (size_t i = 0; i < count; i++)
+        prefetch_set(&batch, candidates[i].set);
     for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(&spans[candidates[i].core]);
-        __builtin_prefetch(list_at(&batch, candidates[i].set));
-        __builtin_prefetch(list_at(&batch, candidates[i].set + 1) - 1);
+        if (core_within(cores, candidates[i].core, list_at(&batch, candidates[i].set)))
+            cpu->run[cpu->waiting++] = candidates[i];
+        if (cpu->waiting == REFINED_RUN && !refine_run(cpu))
+            return false;
     }
-    for (size_t i = 0; i < count && cpu->position == NO_POSITION; i++)
-        cpu->position =
-            cores_refine(job->cores, spans[candidates[i].core], list_at(&batch, candidates[i].set));
-    return cpu->position == NO_POSITION && !*job->abandoned && !search_stopped(job->search);
+    return may_go_on(cpu);
 }
 
 static enum batch_verdict cpu_join(struct batch_engine *engine, uint64_t *position) {
@@ -138,7 +173,8 @@ static enum batch_verdict cpu_join(struct batch_engine *engine, uint64_t *positi
                         .check = check_candidates,
                         .context = cpu};
     cpu->position = NO_POSITION;
-    if (cpu->simd->join(&join))
+    cpu->waiting = 0;
+    if (cpu->simd->join(&join) && refine_run(cpu))
         return BATCH_MISS;
     *position = cpu->position;
     return cpu->position == NO_POSITION ? BATCH_UNSETTLED : BATCH_HIT;

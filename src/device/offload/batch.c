@@ -79,7 +79,7 @@ static bool open_lists(struct offload_engine *self, double share) {
     size_t set = device_set_bytes(device);
     buffer_from(device, &self->root, job->root->rows, job->root->count * set);
     fit_job(job, device, share);
-    stepper_open(&self->stepper, device, KERNEL_preimages, job->cores->table, job->list_sets);
+    stepper_open(&self->stepper, device, job->cores->table, job->list_sets);
     device_allocate(device, &self->lists, (job->lists - 1) * job->list_sets * set);
     device_allocate(device, &self->batch, job->batch_sets * set);
     return joiner_reserve(&self->joiner, job->batch_sets);
@@ -91,7 +91,7 @@ struct batch_engine *offload_batch_open(const struct batch_job *job, struct devi
     const struct tuning *tuning = job->search->tuning;
     struct offload_engine *self = budget_alloc(budget, 1, sizeof *self);
     size_t *counts = budget_alloc(budget, job->lists + 1, sizeof *counts);
-    if (!self || !counts || !stepper_fits(device, KERNEL_preimages)) {
+    if (!self || !counts || !stepper_fits(device)) {
         device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the lists of a search");
         budget_free(budget, self);
         budget_free(budget, counts);

@@ -3,8 +3,8 @@
 #include "base/util.h"
 
 _Static_assert(GUARD_STATES == 4 && GUARD_ROW_WORDS == 8 && GUARD_PADDING == 0 &&
-                   TRIE_MAX_WORDS == 8 && SPAN_LENGTH_BITS == 16,
-               "the kernels read guards and spans in this layout");
+                   GUARD_MAX_WORDS == 8 && (int)GROUP_SETS == UNION_SETS,
+               "the kernels read guards and the base in this layout");
 
 enum {
     UPLOAD_PIECE = 32 << 20, /* bytes between looks at the limits */
@@ -37,65 +37,57 @@ static bool send(struct joiner *joiner, const struct buffer *to, size_t offset, 
     return device_ok(joiner->device);
 }
 
-static bool send_page(struct joiner *joiner, const struct cores *cores, size_t number) {
-    const struct trie *trie = &cores->trie;
+static bool send_page(struct joiner *joiner, const struct core_list *cores, size_t number) {
     struct core_page *page = &joiner->pages[number];
-    size_t pitch = joiner->plan.page_cores, first = number * pitch;
-    size_t bytes = MIN(pitch, trie->core_count - first) * sizeof(u64);
-    bool sent =
-        device_allocate(joiner->device, &page->spans, bytes) &&
-        device_allocate(joiner->device, &page->guards, trie->stages * pitch * sizeof(u64)) &&
-        send(joiner, &page->spans, 0, cores->spans + first, bytes);
-    for (size_t stage = 0; sent && stage < trie->stages; stage++)
-        sent = send(joiner, &page->guards, stage * pitch * sizeof(u64),
-                    trie->guards + stage * trie->core_count + first, bytes);
-    return sent;
+    size_t first = number * joiner->page_cores,
+           count = MIN(joiner->page_cores, cores->count - first);
+    return device_allocate(joiner->device, &page->words, count * sizeof(u32)) &&
+           device_allocate(joiner->device, &page->guards, count * cores->stages * sizeof(u64)) &&
+           send(joiner, &page->words, 0, cores->words + first, page->words.bytes) &&
+           send(joiner, &page->guards, 0, core_rows(cores, first), page->guards.bytes);
+}
+
+static size_t choose_page_cores(const struct joiner *joiner, const struct core_list *cores) {
+    size_t bytes = MIN(device_room(joiner->device), joiner->limits.page_bytes);
+    size_t count = MAX(cores->count, 1), page = MAX(bytes / (cores->stages * sizeof(u64)), 1);
+    return ceil_div(count, ceil_div(count, page));
 }
 
 static struct join_plan make_plan(const struct joiner *joiner, const struct cores *cores) {
     const struct trie *trie = &cores->trie;
-    size_t room = device_room(joiner->device), count = MAX(trie->core_count, 1);
-    size_t page = MAX(MIN(room, joiner->limits.page_bytes) / (trie->stages * sizeof(u64)), 1);
+    size_t room = device_room(joiner->device);
     struct join_plan plan = {
         .guard_words = trie->words,
-        .stages = trie->stages,
-        .page_cores = (u32)ceil_div(count, ceil_div(count, page)),
+        .stages = trie->cores.stages,
         .candidate_room = (u32)MIN(joiner->limits.candidates, room / 256 + 1),
         .fuel = (u32)joiner->limits.fuel,
         .states = cores->table->states,
         .base_count = (u32)cores->base->count,
+        .base_pitch = (u32)(cores->base->pitch * sizeof(u64) / block_row_bytes(joiner->device)),
         .strides = cores->depth / cores->stride,
         .stride_words = cores->stride_words,
-        .has_rest = cores->depth % cores->stride != 0,
     };
-    /* Rounded up to whole bits, the digits of a position still take fewer than 64. */
+    /* Rounded up to whole bits, the digits of a word still take fewer than 64. */
     while ((u64)1 << plan.stride_bits < plan.stride_words)
         plan.stride_bits++;
     return plan;
-}
-
-static size_t shortcut_bytes(const struct cores *cores) {
-    size_t rest_words = 1;
-    for (uint32_t i = 0; i < cores->depth % cores->stride; i++)
-        rest_words *= cores->table->letters;
-    return (cores->stride_words + rest_words) * cores->table->states * sizeof *cores->shortcuts;
 }
 
 bool joiner_open(struct joiner *joiner, struct device *device, const struct cores *cores,
                  struct joiner_limits limits) {
     *joiner = (struct joiner){.device = device, .limits = limits};
     joiner->plan = make_plan(joiner, cores);
+    joiner->page_cores = choose_page_cores(joiner, &cores->trie.cores);
     struct join_tasks *tasks = &joiner->tasks;
     uint32_t parts = runs_solo(device->info) ? 1 : MIN(2 * device->info->compute_units, MOST_PARTS);
-    if (join_tasks_list(tasks, &cores->trie, joiner->plan.page_cores, parts, device->budget))
+    if (join_tasks_list(tasks, &cores->trie, joiner->page_cores, parts, device->budget))
         joiner->pages = budget_alloc(device->budget, tasks->pages + 1, sizeof *joiner->pages);
     if (!joiner->pages)
         return device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the tasks of a join");
     blocks_need_local(device, KERNEL_join, join_local_bytes(joiner));
     buffer_from(device, &joiner->plan_buffer, &joiner->plan, sizeof joiner->plan);
-    buffer_from(device, &joiner->shortcuts, cores->shortcuts, shortcut_bytes(cores));
-    buffer_from(device, &joiner->base, cores->base->rows,
-                cores->base->count * device_set_bytes(device));
+    buffer_from(device, &joiner->shortcuts, cores->shortcuts, cores_shortcut_bytes(cores));
+    buffer_from(device, &joiner->base, cores->base->rows, sliced_bytes(cores->base));
     buffer_from(device, &joiner->task_buffer, tasks->items, tasks->count * sizeof *tasks->items);
     buffer_from(device, &joiner->paths, tasks->paths, tasks->path_states * sizeof *tasks->paths);
     device_allocate(device, &joiner->progress, tasks->count * sizeof(u32));
@@ -103,7 +95,7 @@ bool joiner_open(struct joiner *joiner, struct device *device, const struct core
                     joiner->plan.candidate_room * sizeof(struct candidate));
     device_allocate(device, &joiner->status, JOIN_STATUS_WORDS * sizeof(u32));
     for (size_t page = 0; page < tasks->pages; page++)
-        if (!send_page(joiner, cores, page))
+        if (!send_page(joiner, &cores->trie.cores, page))
             return false;
     return device_ok(device);
 }
@@ -127,7 +119,7 @@ void joiner_close(struct joiner *joiner) {
         device_free(device, buffers[i]);
     for (size_t page = 0; joiner->pages && page < joiner->tasks.pages; page++) {
         device_free(device, &joiner->pages[page].guards);
-        device_free(device, &joiner->pages[page].spans);
+        device_free(device, &joiner->pages[page].words);
     }
     budget_free(device->budget, joiner->pages);
     join_tasks_free(&joiner->tasks, device->budget);
@@ -146,7 +138,7 @@ static bool run_shift(struct joiner *joiner, const struct buffer *sets, size_t c
         {.buffer = &joiner->plan_buffer},
         {.buffer = &joiner->shortcuts},
         {.buffer = &joiner->base},
-        {.buffer = &shift.page->spans},
+        {.buffer = &shift.page->words},
         {.buffer = sets},
         {.buffer = &joiner->candidates},
         {.buffer = &joiner->status},

@@ -8,7 +8,7 @@
 
 /* As many cores as one buffer can hold the guards of. */
 struct core_page {
-    struct buffer guards, spans;
+    struct buffer guards, words;
 };
 
 struct joiner_limits {
@@ -24,6 +24,7 @@ struct joiner {
     struct join_plan plan;
     struct join_tasks tasks;
     struct core_page *pages;
+    size_t page_cores;
     struct buffer plan_buffer, shortcuts, base, task_buffer, paths, progress, candidates, status;
     struct buffer sliced;
 };

@@ -13,7 +13,7 @@ struct lister {
     size_t page_cores;
     uint32_t most_parts;
     bool filling;
-    u16 path[(TRIE_MAX_DEPTH + 1) * GUARD_STATES];
+    u16 path[TRIE_MAX_DEPTH + 1];
 };
 
 static void list_bucket(struct lister *lister, const struct trie_node *bucket, uint32_t length) {
@@ -37,8 +37,8 @@ static void list_bucket(struct lister *lister, const struct trie_node *bucket, u
 }
 
 static void list_node(struct lister *lister, const struct trie_node *node, uint32_t length) {
-    for (int i = 0; i < GUARD_STATES && node->guard.rows[i] != GUARD_PADDING; i++)
-        lister->path[length++] = (u16)guard_state(node->guard.rows[i]);
+    if (node->row != GUARD_PADDING)
+        lister->path[length++] = (u16)guard_state(node->row);
     if (node->is_bucket)
         list_bucket(lister, node, length);
     else
@@ -48,7 +48,7 @@ static void list_node(struct lister *lister, const struct trie_node *node, uint3
 
 bool join_tasks_list(struct join_tasks *tasks, const struct trie *trie, size_t page_cores,
                      uint32_t most_parts, struct budget *budget) {
-    *tasks = (struct join_tasks){.pages = ceil_div(trie->core_count, page_cores)};
+    *tasks = (struct join_tasks){.pages = ceil_div(trie->cores.count, page_cores)};
     tasks->page_ends = budget_alloc(budget, tasks->pages + 1, sizeof *tasks->page_ends);
     if (!tasks->page_ends)
         return false;

@@ -114,15 +114,9 @@ static uint32_t list_reachable(const struct frame *frame, uint16_t *states, floa
     for (uint32_t q = 0; q < whole->states; q++)
         if (set_has(seen, q))
             states[count++] = (uint16_t)q;
-    for (uint32_t i = 0; i < count; i++) {
+    count = add_reachable(frame->search->question.automaton, seen, states, count);
+    for (uint32_t i = 0; i < count; i++)
         mass[states[i]] = 1;
-        for (uint32_t letter = 0; letter < whole->letters; letter++) {
-            uint16_t q = table_map(whole, letter)[states[i]];
-            if (!set_has(seen, q))
-                states[count++] = q;
-            set_add(seen, q);
-        }
-    }
     return count;
 }
 
@@ -151,16 +145,14 @@ static uint32_t rank_states(const struct frame *frame, uint16_t *states, uint32_
         needed = covered < total ? i + 1 : needed;
         covered += ranking[i].weight;
     }
-    return MIN(set_words(needed), TRIE_MAX_WORDS);
+    return MIN(set_words(needed), GUARD_MAX_WORDS);
 }
 
 static bool translate_ends(struct frame *frame, const uint16_t *states, uint16_t *number) {
     struct budget *budget = frame->search->budget;
-
     const struct set_list *last = &frame->forward.lists[frame->forward.depth];
     struct set_list *singletons = add_level(&frame->backward, frame->table.words, budget);
-    frame->base.words = frame->table.words;
-    if (!singletons || !list_resize(&frame->base, budget, last->count))
+    if (!singletons)
         return false;
     uint64_t endings[MAX_SET_WORDS];
     search_endings(frame->search, endings);
@@ -175,13 +167,15 @@ static bool translate_ends(struct frame *frame, const uint16_t *states, uint16_t
             return false;
         set_add(singleton, q);
     }
-    for (size_t i = 0; i < last->count; i++) {
-        uint64_t *set = list_push(&frame->base, budget);
-        for (uint32_t w = 0; w < last->words; w++)
-            for (uint64_t bits = list_at(last, i)[w]; bits; bits &= bits - 1)
-                set_add(set, number[64 * w + (uint32_t)__builtin_ctzll(bits)]);
-    }
-    return true;
+    return sliced_init(&frame->base, last, number, frame->table.states, budget);
+}
+
+/* The sets worth listing at one end: all that `which` allows for long words, and a power of the
+ * number of words for short ones. */
+static size_t end_sets(const struct search *search, enum layered_tunable which, uint64_t length) {
+    double bits = (double)length * log2(search->question.automaton->letters);
+    double wanted = which == BASE_SETS ? exp2(4.5 + 0.16 * bits) : exp2(2.8 + 0.3 * bits);
+    return (size_t)MIN(wanted, layered_tuned(search, which));
 }
 
 /* Ghosts halve the joins, but a shorter length must be refuted first; that pays on long searches.
@@ -193,8 +187,8 @@ static bool wants_ghosts(const struct frame *frame, uint64_t length) {
            (double)forward->lists[forward->depth].count *
                    pow(frame->whole.letters, (double)(length - forward->depth)) >=
                layered_tuned(frame->search, GHOST_WORDS) &&
-           (double)(forward->lists[forward->depth].count * frame->whole.letters) >=
-               layered_tuned(frame->search, BASE_SETS);
+           forward->lists[forward->depth].count * frame->whole.letters >=
+               end_sets(frame->search, BASE_SETS, length);
 }
 
 static bool drop_unreachable(struct frame *frame, uint64_t length) {
@@ -236,17 +230,16 @@ static bool open_start(struct frame *frame) {
 
 /* Chunks come from the letters between the root and the batch, so many workers need a short root.
  */
-static size_t root_sets(const struct search *search) {
+static size_t root_sets(const struct search *search, uint64_t length) {
     enum { WORKERS_AT_FULL_SIZE = 4, MOST_SHRINKAGE = 16 };
     size_t workers = (size_t)pool_threads(search->pool) * chunks_ranks(search);
-    return ceil_div((size_t)layered_tuned(search, ROOT_SETS),
+    return ceil_div(end_sets(search, ROOT_SETS, length),
                     MIN(ceil_div(workers, WORKERS_AT_FULL_SIZE), MOST_SHRINKAGE));
 }
 
 synchro_code frame_open(struct frame *frame, struct search *search, uint64_t length,
                         const struct cut *cut, synchro_error *error) {
     *frame = (struct frame){.search = search, .simd = simd_select(search->tuning)};
-    /* Short words need neither list at its full size. */
     uint64_t forward_depth = length - 1 - MIN(length / 2, 12);
     if (cut) {
         frame->chunk_letters = cut->letters;
@@ -254,11 +247,11 @@ synchro_code frame_open(struct frame *frame, struct search *search, uint64_t len
     }
     if (open_start(frame) &&
         deepen(frame, &frame->forward, &frame->whole, MINIMAL_IMAGES, forward_depth,
-               (size_t)layered_tuned(search, BASE_SETS)) &&
+               end_sets(search, BASE_SETS, length)) &&
         drop_unreachable(frame, length) &&
         deepen(frame, &frame->backward, &frame->table, MAXIMAL_PREIMAGES,
                cut ? cut->tail : length - 1 - frame->forward.depth,
-               cut ? SIZE_MAX : root_sets(search)))
+               cut ? SIZE_MAX : root_sets(search, length)))
         return SYNCHRO_OK;
     return fail_memory(error, "the first levels of the layered search");
 }
@@ -267,7 +260,7 @@ void frame_close(struct frame *frame) {
     struct budget *budget = frame->search->budget;
     free_levels(&frame->forward, budget);
     free_levels(&frame->backward, budget);
-    list_free(&frame->base, budget);
+    sliced_free(&frame->base, budget);
     table_free(&frame->whole, budget);
     table_free(&frame->table, budget);
     budget_free(budget, frame->scratch);

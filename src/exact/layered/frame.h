@@ -21,10 +21,10 @@ struct frame {
     /* Only the states that can still be reached after the forward levels, the likeliest first. */
     struct table table;
     uint32_t guard_words;
-    struct set_list base;   /* the last forward level, over `table` */
-    struct levels backward; /* over `table`; the last is the root of every chunk */
-    unsigned other_ranks;   /* each repeats the forward side */
-    uint32_t chunk_letters; /* shapes leave more backward steps than this */
+    struct sliced_list base; /* the last forward level, over `table` */
+    struct levels backward;  /* over `table`; the last is the root of every chunk */
+    unsigned other_ranks;    /* each repeats the forward side */
+    uint32_t chunk_letters;  /* shapes leave more backward steps than this */
 };
 
 /* With ghosts, the backward lists also hold the preimages under words one letter shorter, marked by

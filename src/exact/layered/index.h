@@ -2,10 +2,10 @@
 #ifndef SYNCHRO_EXACT_LAYERED_INDEX_H
 #define SYNCHRO_EXACT_LAYERED_INDEX_H
 
-#include "exact/layered/relax.h"
+#include "exact/layered/shape.h"
 
-/* False if the budget refuses or the search was stopped. The caller frees `cores` either way. */
-bool index_cores(const struct frame *frame, const struct shape *shape, const struct core_list *list,
-                 struct cores *cores);
+/* Makes the cores of a shape and sorts them into their trie. False if the budget refuses or the
+ * search was stopped. The caller frees `cores` either way. */
+bool index_cores(const struct frame *frame, const struct shape *shape, struct cores *cores);
 
 #endif

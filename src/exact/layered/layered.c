@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
-#include "exact/layered/index.h"
+#include "exact/layered/pass.h"
 #include "exact/layered/sweep.h"
 #include "exact/layered/tuning.h"
 #include "heuristics/beam.h"
@@ -10,122 +10,8 @@
 #include <math.h>
 #include <stdio.h>
 
-/* After this many shorter words, the cores are too many for what is left, and are made anew. */
-enum { WORDS_AN_INDEX = 2 };
-/* More lets the ranks finish closer together, and passes over the cores more often. */
-enum { BATCHES_A_RANK = 6 };
 /* Refuted chunks are certain and planned work is not, so they are given up only for this factor. */
 enum { FRESH_START_GAIN = 3 };
-
-/* If a letter keeps the start set inside itself, putting it before an answer gives an answer with
- * the same ending. A chunk without an answer of some length then has no shorter one either. */
-static bool can_pad(const struct question *question) {
-    const synchro_automaton *automaton = question->automaton;
-    for (uint32_t letter = 0; question->start && letter < automaton->letters; letter++) {
-        uint32_t q = 0;
-        while (q < automaton->states &&
-               (!question->start[q] || question->start[automaton_next(automaton, q, letter)]))
-            q++;
-        if (q == automaton->states)
-            return true;
-    }
-    return !question->start;
-}
-
-/* If the samples promised fewer cores than there are, it tries again with less. */
-static synchro_code make_cores(const struct frame *frame, uint64_t length, struct shape *shape,
-                               struct cores *cores, synchro_error *error) {
-    struct search *search = frame->search;
-    for (size_t memory = budget_left(search->budget);;) {
-        struct core_list list;
-        bool made = relax_forward(frame, shape, &list);
-        made = made && index_cores(frame, shape, &list, cores);
-        core_list_free(&list, search->budget);
-        if (made || search_stopped(search))
-            return SYNCHRO_OK;
-        cores_free(cores, search->budget);
-        if (!shape->steps || !memory)
-            return fail_memory(error, "the forward side of the layered search");
-        memory =
-            (size_t)MIN((double)memory, shape->cores * (double)shape_core_bytes(frame, shape)) / 2;
-        synchro_code code = shape_choose(frame, length, memory, shape, error);
-        if (code || search_stopped(search))
-            return code;
-    }
-}
-
-/* One set of cores, and the sweeps that use it. */
-struct pass {
-    struct frame frame;
-    struct shape shape;
-    struct cores cores;
-    struct chunks chunks;
-};
-
-static bool cores_serve(const struct pass *pass, uint64_t length) {
-    return sweep_depth(&pass->frame, pass->cores.depth, length) > pass->chunks.letters;
-}
-
-/* Batches are sized by the number of sets, so each rank is told of a part of its share. */
-static synchro_code sweep_at(struct pass *pass, uint64_t length, synchro_error *error) {
-    struct shape part = pass->shape;
-    if (pass->chunks.ranks > 1)
-        part.sets /= (double)BATCHES_A_RANK * pass->chunks.ranks;
-    pass->chunks.swept = length;
-    /* If a ghost covered the ending of a shortest word, a shorter ending would do. That holds for
-     * a word that reaches from the base to the ending; all shorter ones must be refuted already. */
-    pass->cores.skip_ghosts = pass->frame.search->lower + pass->cores.depth >= length;
-    return sweep(&pass->frame, &part, &pass->cores, &pass->chunks, length, error);
-}
-
-/* Until the other ranks have refuted the rest, found a word, or given chunks back. */
-static void await_crew(struct chunks *chunks) {
-    struct search *search = chunks->search;
-    chunks_rewind(chunks);
-    while (chunks->open && !chunks_unclaimed(chunks) && search->upper > chunks->swept &&
-           !search_stopped(search))
-        nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
-}
-
-/* Sweeps at `length`, and after each word found at one letter less, while the same cores serve. */
-static synchro_code sweep_down(struct pass *pass, uint64_t length, synchro_error *error) {
-    struct search *search = pass->frame.search;
-    struct chunks *chunks = &pass->chunks;
-    synchro_code code = SYNCHRO_OK;
-    for (uint64_t first = length; !code && chunks->open;) {
-        length = MIN(length, search->upper - 1);
-        if (search_settled(search) || search_stopped(search) || first - length >= WORDS_AN_INDEX ||
-            !cores_serve(pass, length))
-            break;
-        code = sweep_at(pass, length, error);
-        if (!code && chunks->ranks > 1)
-            await_crew(chunks);
-    }
-    if (!chunks->open)
-        search_raise_lower(search, chunks->length + 1);
-    return code;
-}
-
-/* The other ranks are called first, so that all make their cores at the same time. */
-static synchro_code refute_chunks(struct pass *pass, uint64_t length, synchro_error *error) {
-    struct search *search = pass->frame.search;
-    struct ledger *ledger = search->ledger;
-    struct crew *crew = ledger ? ledger->crew : NULL;
-    if (crew && pass->shape.work >= layered_tuned(search, SHARED_WORK)) {
-        pass->chunks.ranks = crew->ranks;
-        crew->invite(crew, &pass->chunks);
-    }
-    synchro_code code = make_cores(&pass->frame, length, &pass->shape, &pass->cores, error);
-    double began = clock_seconds();
-    if (!code && !search_stopped(search))
-        code = sweep_down(pass, length, error);
-    synchro_code doubt = crew && pass->chunks.ranks > 1 ? crew->dismiss(crew, error) : SYNCHRO_OK;
-    if (ledger) {
-        ledger->effort.backward_seconds += clock_seconds() - began;
-        ledger->effort.chunks = pass->chunks.count;
-    }
-    return doubt ? doubt : code;
-}
 
 /* What one call of test_length leaves for the next. */
 struct course {
@@ -150,7 +36,7 @@ static bool beam_improves(const struct pass *pass, struct course *course, synchr
         if (width <= 0)
             break;
         course->beam_width = width;
-        *code = beam_pass(search, (size_t)width, BEAM_BY_WEIGHT, 0, error);
+        *code = beam_tuned_pass(search, width, error);
     }
     search->stage = stage;
     search->share = 0;
@@ -191,15 +77,13 @@ static bool fresh_start_pays(const struct pass *pass, uint64_t length) {
     if (left <= layered_tuned(search, LADDER_WORK) ||
         sweep_depth(&pass->frame, pass->shape.steps, length) > ledger->cut.letters + 1)
         return false;
-    struct frame frame;
-    struct shape shape;
-    bool planned = !frame_open(&frame, search, length, NULL, NULL) && !search_stopped(search) &&
-                   frame.base.count && frame_root(&frame)->count;
-    frame.other_ranks = pass->frame.other_ranks;
-    planned = planned && !shape_choose(&frame, length, budget_left(search->budget), &shape, NULL) &&
-              !search_stopped(search);
-    frame_close(&frame);
-    return planned && FRESH_START_GAIN * shape.work < left;
+    struct pass fresh;
+    bool pays = !pass_open(&fresh, search, length, NULL, chunks_ranks(search), NULL) &&
+                !search_stopped(search) && pass_has_ends(&fresh) &&
+                !pass_plan(&fresh, length, NULL) && !search_stopped(search) &&
+                FRESH_START_GAIN * fresh.shape.work < left;
+    pass_close(&fresh);
+    return pays;
 }
 
 static synchro_code plan_pass(struct pass *pass, uint64_t length, struct course *course,
@@ -211,8 +95,7 @@ static synchro_code plan_pass(struct pass *pass, uint64_t length, struct course 
         pass->shape = course->shape;
         return SYNCHRO_OK;
     }
-    synchro_code code =
-        shape_choose(frame, length, budget_left(frame->search->budget), &pass->shape, error);
+    synchro_code code = pass_plan(pass, length, error);
     if (!code && !frame->chunk_letters && length + 1 == frame->search->upper)
         *course = (struct course){course->rung, course->beam_width,   pass->shape,
                                   length,       frame->forward.depth, frame->backward.depth};
@@ -225,16 +108,14 @@ static synchro_code plan_pass(struct pass *pass, uint64_t length, struct course 
  * names in the course. */
 static synchro_code test_length(struct search *search, uint64_t length, const struct cut *kept,
                                 struct course *course, synchro_error *error) {
-    struct pass pass = {0};
-    struct frame *frame = &pass.frame;
-    synchro_code code = frame_open(frame, search, length, kept, error);
+    struct pass pass;
+    synchro_code code = pass_open(&pass, search, length, kept, chunks_ranks(search), error);
     if (code || search_stopped(search))
         goto done;
-    if (!frame->base.count || !frame_root(frame)->count) {
+    if (!pass_has_ends(&pass)) {
         search_raise_lower(search, length + 1);
         goto done;
     }
-    frame->other_ranks = chunks_ranks(search) - 1;
     code = plan_pass(&pass, length, course, error);
     if (code || search_stopped(search))
         goto done;
@@ -245,23 +126,10 @@ static synchro_code test_length(struct search *search, uint64_t length, const st
     if (!kept && length + 1 == search->upper && beam_improves(&pass, course, &code, error))
         goto done;
     course->rung = kept ? 0 : lower_rung(&pass, length);
-    if (course->rung || code || search_stopped(search))
-        goto done;
-    int64_t spare = sweep_depth(frame, pass.shape.steps, length) - WORDS_AN_INDEX;
-    if (!kept)
-        frame->chunk_letters = chunks_letters(search, (uint64_t)MAX(spare, 0));
-    struct cut cut = {frame->backward.depth, frame->chunk_letters};
-    if (chunks_open(&pass.chunks, search, cut, length, can_pad(&search->question))) {
-        if (kept)
-            chunks_inherit(&pass.chunks);
-        code = refute_chunks(&pass, length, error);
-    } else {
-        code = fail_memory(error, "the chunks of the layered search");
-    }
-    chunks_close(&pass.chunks);
+    if (!course->rung && !code && !search_stopped(search))
+        code = pass_run(&pass, length, kept, error);
 done:
-    cores_free(&pass.cores, search->budget);
-    frame_close(frame);
+    pass_close(&pass);
     return code;
 }
 
@@ -295,7 +163,7 @@ synchro_code layered_search(struct search *search, synchro_error *error) {
     if (question_answered_by(&search->question, NULL, 0))
         return search_offer(search, NULL, 0, error);
     search_raise_lower(search, 1);
-    bool pads = can_pad(&search->question);
+    bool pads = question_pads(&search->question);
     struct ledger *ledger = search->ledger;
     double began = clock_seconds(), backward = ledger ? ledger->effort.backward_seconds : 0;
     synchro_code code = SYNCHRO_OK;
@@ -311,33 +179,5 @@ synchro_code layered_search(struct search *search, synchro_error *error) {
     if (ledger)
         ledger->effort.forward_seconds +=
             clock_seconds() - began - (ledger->effort.backward_seconds - backward);
-    return code;
-}
-
-synchro_code layered_assist(struct search *search, struct foreman *foreman, struct cut cut,
-                            uint64_t length, synchro_error *error) {
-    struct pass pass = {0};
-    bool opened = chunks_open(&pass.chunks, search, cut, length, can_pad(&search->question));
-    pass.chunks.foreman = foreman;
-    pass.chunks.ranks = foreman->ranks;
-    synchro_code code = frame_open(&pass.frame, search, length, &cut, error);
-    if (!code && !opened)
-        code = fail_memory(error, "the chunks of the layered search");
-    if (code || search_stopped(search) || !pass.frame.base.count || !frame_root(&pass.frame)->count)
-        goto done;
-    pass.frame.other_ranks = foreman->ranks - 1;
-    code = shape_choose(&pass.frame, length, budget_left(search->budget), &pass.shape, error);
-    if (!code && !search_stopped(search))
-        code = make_cores(&pass.frame, length, &pass.shape, &pass.cores, error);
-    while (!code && !search_stopped(search) && cores_serve(&pass, length)) {
-        code = sweep_at(&pass, length, error);
-        length = code ? 0 : foreman->rest(foreman, length);
-        if (!pass.chunks.pads)
-            break;
-    }
-done:
-    chunks_close(&pass.chunks);
-    cores_free(&pass.cores, search->budget);
-    frame_close(&pass.frame);
     return code;
 }

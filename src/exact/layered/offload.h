@@ -2,19 +2,19 @@
 #ifndef SYNCHRO_EXACT_LAYERED_OFFLOAD_H
 #define SYNCHRO_EXACT_LAYERED_OFFLOAD_H
 
-#include "exact/layered/relax.h"
+#include "exact/layered/shape.h"
 
 struct device;
 
 /* An idle device for lists of about `sets` in all, or NULL. Release it through devices.h. */
 struct device *offload_acquire(const struct frame *frame, double sets, unsigned worker);
 
-/* The planner's work to index one core. The host does that, so a device makes it dearer. */
+/* The planner's work for one core. The host indexes it, so a device makes it dearer. */
 double offload_core_cost(const struct search *search);
 
 /* Makes the cores on a device. Writes those that fit the capacity of `out`, and counts them all in
  * `made`. False if no device did it; true also if the search was stopped. */
-bool offload_relax(const struct frame *frame, const struct shape *shape, struct core_list *out,
+bool offload_cores(const struct frame *frame, const struct shape *shape, struct core_list *out,
                    size_t *made);
 
 #endif

@@ -1,12 +1,14 @@
 #include "exact/layered/sample.h"
 
 #include "base/util.h"
+#include "sets/carry.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
     SAMPLED_LETTERS = 4,
-    CORE_RUN = 64,
+    CORES_A_WORD = 8, /* a sample of cores is sized as if words had so many */
     /* A backward sample holds one set in this many, within the bounds that follow. */
     BACKWARD_SHARE = 256,
     BACKWARD_LEAST = 2048,
@@ -15,12 +17,12 @@ enum {
     PROBED_SETS = 2048,
     PROBED_CORES = 256,
     TRUSTED_HITS = 40,
-    LONGEST = 64 * TRIE_MAX_WORDS,
+    LONGEST = 64 * GUARD_MAX_WORDS,
 };
 
-/* Keeps evenly spread runs, about `size` sets in all. */
-static void thin(struct set_list *sets, uint64_t *spans, size_t size, size_t run,
-                 uint64_t *random) {
+/* Keeps evenly spread blocks, about `size` sets in all. */
+static void thin(struct set_list *sets, size_t size, uint64_t *random) {
+    const size_t run = BLOCK_SETS;
     if (sets->count <= size + run)
         return;
     size_t kept = 0, runs = ceil_div(sets->count, run), wanted = ceil_div(size, run);
@@ -30,8 +32,6 @@ static void thin(struct set_list *sets, uint64_t *spans, size_t size, size_t run
         size_t count = MIN(run, sets->count - first);
         memmove(list_at(sets, kept), list_at(sets, first),
                 count * sets->words * sizeof *sets->rows);
-        if (spans)
-            memmove(spans + kept, spans + first, count * sizeof *spans);
         kept += count;
     }
     sets->count = kept;
@@ -72,53 +72,58 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
     to->fresh = to->total * (1 - (double)ghosts / (double)MAX(to->sets.count, 1));
     double size = MIN(MAX(to->total / BACKWARD_SHARE, BACKWARD_LEAST), BACKWARD_MOST);
     size_t room = budget_left(budget) / 64 / (table->words * sizeof(uint64_t));
-    thin(&to->sets, NULL, MIN((size_t)size, room + 1), BLOCK_SETS, &random);
+    thin(&to->sets, MIN((size_t)size, room + 1), &random);
     (void)list_resize(&to->sets, budget, to->sets.count);
     return true;
 }
 
+/* Every shape gets words with the same last letters, which decide most about their cores. So the
+ * errors of two samples mostly cancel when they are compared. */
+static uint64_t sampled_word(uint32_t letters, uint32_t depth, uint64_t seed) {
+    uint64_t word = 0, random = mix64(seed);
+    for (uint64_t unit = 1; depth--; unit *= letters)
+        word += unit * random_below(&random, letters);
+    return word;
+}
+
+/* Each part of the sample takes another ending. */
+static void carry_sample(const struct frame *frame, uint32_t letters, struct core_list *cores) {
+    enum { PARTS = 8 };
+    uint64_t endings = word_count(frame->table.letters, letters);
+    for (size_t part = 0, first = 0; part < PARTS; part++) {
+        struct carry carry;
+        size_t end = (part + 1) * cores->count / PARTS;
+        carry_init(&carry, &frame->table, letters, (uint32_t)(part * endings / PARTS));
+        carry_cores(&carry, cores, first, end - first, first);
+        first = end;
+    }
+}
+
 bool sample_cores(const struct frame *frame, const struct shape *shape, size_t size,
-                  struct sample *cores) {
-    const struct table *table = &frame->table;
+                  struct core_list *cores, double *total) {
     struct budget *budget = frame->search->budget;
-    uint32_t letters = MIN(table->letters, SAMPLED_LETTERS);
-    size_t room = MAX((size + CORE_RUN) * letters, frame->base.count);
-    struct set_list next = {.words = table->words};
-    *cores = (struct sample){.sets = next, .total = (double)frame->base.count};
-    uint64_t *both = budget_alloc(budget, 2 * room, sizeof *both), random = 0;
-    bool fits = both && list_resize(&cores->sets, budget, room) && list_resize(&next, budget, room);
-    if (fits) {
-        cores->sets.count = frame->base.count;
-        memcpy(cores->sets.rows, frame->base.rows, frame->base.count * table->words * sizeof *both);
-        for (size_t i = 0; i < frame->base.count; i++)
-            both[i] = span_of(i, 1);
-    }
-    for (uint32_t step = 1; fits && step <= shape->steps; step++) {
-        uint64_t *spans = both + (step - 1) % 2 * room, *next_spans = both + step % 2 * room;
-        thin(&cores->sets, spans, size, CORE_RUN, &random);
-        next.count = 0;
-        for (uint32_t i = 0; i < letters; i++) {
-            struct relaxation how =
-                shape_relaxation(frame, shape, step, sampled_letter(table->letters, i, &random));
-            next.words = how.words;
-            for (size_t at = 0; at < cores->sets.count; at += BLOCK_SETS)
-                next.count += frame->simd->relax(table, how, list_at(&cores->sets, at), spans + at,
-                                                 MIN(BLOCK_SETS, cores->sets.count - at),
-                                                 list_at(&next, next.count),
-                                                 next_spans + next.count, frame->scratch);
-        }
-        account(cores, *cores, next.count, table->letters);
-        struct set_list spent = cores->sets;
-        cores->sets = next;
-        next = spent;
-    }
-    list_free(&next, budget);
-    budget_free(budget, both);
+    struct cover_rule rule = shape_rule(frame, shape);
+    struct coverer coverer;
+    uint64_t words = word_count(frame->table.letters, rule.depth), tried = 0;
+    size_t most = 8 * size, wanted = MIN(size / CORES_A_WORD, words);
+    *cores = (struct core_list){.stages = core_stages(shape->least)};
+    bool fits = coverer_open(&coverer, &rule, frame->simd, budget) &&
+                core_list_resize(cores, budget, most + frame->base.count);
+    for (; fits && tried < wanted && cores->count < most; tried++)
+        coverer_run(&coverer,
+                    wanted == words ? tried : sampled_word(frame->table.letters, rule.depth, tried),
+                    cores);
+    coverer_close(&coverer, budget);
+    if (fits)
+        carry_sample(frame, shape->carried, cores);
+    /* Words that doom every set have no cores, and the sample may have met no other. */
+    *total = pow(frame->table.letters, shape->steps) * (double)MAX(cores->count, 1) /
+             (double)MAX(tried, 1);
     return fits;
 }
 
-static uint32_t guard_states(const struct frame *frame) {
-    return MIN(frame->table.states, 64 * frame->guard_words);
+static uint32_t states_in(const struct frame *frame, uint32_t words) {
+    return MIN(frame->table.states, 64 * words);
 }
 
 double sample_density(const struct frame *frame, const struct sample *backward) {
@@ -126,14 +131,15 @@ double sample_density(const struct frame *frame, const struct sample *backward) 
     for (size_t i = 0; i < count; i++)
         members += set_size(list_at(&backward->sets, i * backward->sets.count / count),
                             frame->guard_words);
-    return count ? (double)members / (double)count / guard_states(frame) : 0;
+    return count ? (double)members / (double)count / states_in(frame, frame->guard_words) : 0;
 }
 
 /* chance[s]: that s given states lie in a backward set, if its members were independent. */
-static void model_chances(const struct frame *frame, const struct set_list *sets, double *chance) {
-    uint32_t states = guard_states(frame), sizes[LONGEST + 1] = {0};
+static void model_chances(const struct frame *frame, const struct set_list *sets, uint32_t words,
+                          double *chance) {
+    uint32_t states = states_in(frame, words), sizes[LONGEST + 1] = {0};
     for (size_t i = 0; i < sets->count; i++)
-        sizes[set_size(list_at(sets, i), frame->guard_words)]++;
+        sizes[set_size(list_at(sets, i), words)]++;
     for (uint32_t size = 0; size <= states; size++) {
         double share = (double)sizes[size] / (double)sets->count;
         for (uint32_t s = 0; s <= size && share > 1e-30; s++) {
@@ -149,21 +155,33 @@ struct probed {
     uint64_t *columns;
 };
 
+/* Each once, and only those in a set's first `words` words. Returns how many. */
+static uint32_t list_states(const struct core_list *cores, size_t core, uint32_t words,
+                            uint16_t *states) {
+    uint64_t seen[GUARD_MAX_WORDS] = {0};
+    uint32_t size = 0;
+    for (uint32_t i = 0; i < cores->stages * GUARD_STATES; i++) {
+        uint32_t state = guard_state(core_rows(cores, core)[i]);
+        if (state < 64 * words && !set_has(seen, state)) {
+            set_add(seen, state);
+            states[size++] = (uint16_t)state;
+        }
+    }
+    return size;
+}
+
 /* hits[s] counts the probed sets that hold the core's first s states, or all if it has fewer. */
-static void count_hits(const uint64_t *core, uint32_t words, const struct probed *probed,
+static void count_hits(const uint16_t *core, uint32_t size, const struct probed *probed,
                        uint32_t most_states, double *hits) {
     uint64_t alive[PROBED_SETS / 64];
     memset(alive, 0xff, sizeof alive);
     uint32_t s = 0, count = probed->count;
-    for (uint32_t w = 0; w < words; w++) {
-        for (uint64_t bits = core[w]; bits && count && s < most_states; bits &= bits - 1) {
-            const uint64_t *column =
-                probed->columns + (64 * w + (size_t)__builtin_ctzll(bits)) * probed->words;
-            for (size_t i = 0; i < probed->words; i++)
-                alive[i] &= column[i];
-            count = set_size(alive, probed->words);
-            hits[++s] += count;
-        }
+    while (count && s < size) {
+        const uint64_t *column = probed->columns + (size_t)core[s] * probed->words;
+        for (size_t i = 0; i < probed->words; i++)
+            alive[i] &= column[i];
+        count = set_size(alive, probed->words);
+        hits[++s] += count;
     }
     while (s < most_states)
         hits[++s] += count;
@@ -171,11 +189,11 @@ static void count_hits(const uint64_t *core, uint32_t words, const struct probed
 
 /* Whole cores lie in a sample too rarely to count. So parts of them are counted, and the model
  * carries that on to the rest of their states. */
-double sample_hit_rate(const struct frame *frame, const struct sample *cores,
-                       const struct sample *backward, uint32_t most_states) {
+double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
+                       const struct sample *backward, uint32_t words) {
     const struct set_list *sets = &backward->sets;
-    uint32_t words = frame->guard_words;
-    if (!sets->count || !cores->sets.count)
+    uint32_t most_states = cores->stages * GUARD_STATES;
+    if (!sets->count || !cores->count)
         return 0;
     struct probed probed = {.count = (uint32_t)MIN(sets->count, PROBED_SETS)};
     probed.words = set_words(probed.count);
@@ -191,13 +209,13 @@ double sample_hit_rate(const struct frame *frame, const struct sample *cores,
                         i);
 
     double chance[LONGEST + 1] = {0}, hits[LONGEST + 1] = {0}, modelled[LONGEST + 1] = {0};
-    model_chances(frame, sets, chance);
-    most_states = MIN(most_states, LONGEST);
-    size_t count = MIN(cores->sets.count, PROBED_CORES);
+    model_chances(frame, sets, words, chance);
+    size_t count = MIN(cores->count, PROBED_CORES);
     for (size_t i = 0; i < count; i++) {
-        const uint64_t *core = list_at(&cores->sets, i * cores->sets.count / count);
-        count_hits(core, words, &probed, most_states, hits);
-        for (uint32_t s = 1, size = set_size(core, words); s <= most_states; s++)
+        uint16_t core[CORE_MAX_STATES];
+        uint32_t size = list_states(cores, i * cores->count / count, words, core);
+        count_hits(core, size, &probed, most_states, hits);
+        for (uint32_t s = 1; s <= most_states; s++)
             modelled[s] += probed.count * chance[MIN(s, size)];
     }
     budget_free(frame->search->budget, probed.columns);

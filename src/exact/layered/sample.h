@@ -12,15 +12,17 @@ struct sample {
     double listed; /* sets stepped on the way to it */
 };
 
-/* Both are false if the budget refuses; the caller frees `sets` either way. */
+/* Both are false if the budget refuses; the caller frees the list either way. */
 bool sample_preimages(const struct frame *frame, const struct sample *from, struct sample *to);
+/* The cores of random words, about `size` or more; and how many all words have, in `total`. */
 bool sample_cores(const struct frame *frame, const struct shape *shape, size_t size,
-                  struct sample *cores);
+                  struct core_list *cores, double *total);
 
 /* The mean share of the guard states that a backward set holds. */
 double sample_density(const struct frame *frame, const struct sample *backward);
-/* The chance that a core passes all its guards against a backward set; negative without memory. */
-double sample_hit_rate(const struct frame *frame, const struct sample *cores,
-                       const struct sample *backward, uint32_t most_states);
+/* The chance that a core lies inside a backward set, as far as the first `words` words go. Negative
+ * without memory. */
+double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
+                       const struct sample *backward, uint32_t words);
 
 #endif

@@ -8,17 +8,20 @@
 
 #include <math.h>
 
-/* Work for each backward set stepped, core stepped, word of a set in either, pair of a set and a
- * bucket, core that a batch passes over, candidate, and set in a candidate's span. */
-static const double STEP_WORK = 25, RELAX_WORK = 10, WORD_WORK = 4, PAIR_WORK = 22, PASS_WORK = 8,
-                    CANDIDATE_WORK = 300, SPAN_WORK = 5;
+/* Work for each backward set stepped, word of such a set, pair of a set and a bucket, core that a
+ * batch passes over, candidate, and block of the base in a candidate's test. */
+static const double STEP_WORK = 25, WORD_WORK = 4, PAIR_WORK = 42, PASS_WORK = 5,
+                    CANDIDATE_WORK = 400, BLOCK_WORK = 40;
+
+/* Work for each core of a cover, and for each block of the base beside that. */
+static const double COVER_WORK = 700, COVER_BLOCK_WORK = 40;
 
 /* Most candidates come from a few very large sets, which a sample tends to miss. */
-static const double UNSAMPLED_HITS = 4;
+static const double UNSAMPLED_HITS = 1.5;
 
 enum {
-    FIRST_LEAST = 8,        /* where the search for a core size starts */
-    FIRST_SHRINKAGE = 40,   /* forward sets for each core, before any were sampled */
+    FIRST_LEAST = 8, /* the core size of an unplanned shape, and where a search for one starts */
+    FIRST_SHRINKAGE = 1000, /* forward sets for each core, before any were sampled */
     PLANNED_WORK = 4000000, /* below this, sampling would cost more than it saves */
     IMPROVED_WORK = 80000000,
     LEAST_BATCH = 200000,
@@ -35,21 +38,18 @@ struct planner {
     bool starved;
 };
 
-struct relaxation shape_relaxation(const struct frame *frame, const struct shape *shape,
-                                   uint32_t step, uint32_t letter) {
-    uint64_t positions = frame->base.count;
-    for (uint32_t i = 1; i < step; i++)
-        positions *= frame->table.letters;
-    double extra = layered_tuned(frame->search, CORE_SLOPE) * log2(frame->table.letters) *
-                   (shape->steps - step);
-    return (struct relaxation){letter, shape->least + (uint32_t)extra,
-                               step == shape->steps ? frame->guard_words : frame->table.words,
-                               letter * positions};
+struct cover_rule shape_rule(const struct frame *frame, const struct shape *shape) {
+    return (struct cover_rule){&frame->table, &frame->base, shape->steps - shape->carried,
+                               shape->least};
 }
 
-/* The core, its span twice, its guards, and its place in the sorting. */
-size_t shape_core_bytes(const struct frame *frame, const struct shape *shape) {
-    return (frame->guard_words + 2 + shape->stages) * sizeof(uint64_t) + 9;
+double shape_covered(const struct frame *frame, const struct shape *shape) {
+    return shape->cores / pow(frame->table.letters, shape->carried);
+}
+
+size_t shape_core_bytes(const struct shape *shape) {
+    enum { BESIDE = 8 };
+    return core_bytes(core_stages(shape->least)) + BESIDE;
 }
 
 double shape_batch_sets(double cores) {
@@ -70,49 +70,52 @@ static double forward_sets(const struct frame *frame, uint32_t steps) {
 }
 
 /* The buckets that a set reaches grow as a power of their number, and the power with its density.
+ * Larger cores are more, but they give the trie more states to choose from, which makes up for it.
  */
-static double pairs_for_each_set(double cores, double density) {
+static double pairs_for_each_set(const struct shape *shape, double density) {
     double power = MIN(0.22 + 1.3 * density, 1);
-    return 1.5 * pow(MAX(cores / 1000, 1), power);
+    return 1.5 * pow(MAX(shape->cores / 1000 * pow(10.0 / shape->least, 2.5), 1), power);
 }
 
-static double total_work(const struct planner *p, const struct shape *shape, double relaxed,
+static double total_work(const struct planner *p, const struct shape *shape,
                          const struct sample *backward, double hit_rate) {
     const struct frame *frame = p->frame;
     double words = frame->table.words, threads = pool_threads(frame->search->pool);
-    double span = forward_sets(frame, shape->steps) / MAX(shape->cores, 1);
     double batch = MIN(shape_batch_sets(shape->cores), (double)p->memory / threads / (40 * words));
-    double each = PAIR_WORK * pairs_for_each_set(shape->cores, sample_density(frame, backward)) +
+    double each = PAIR_WORK * pairs_for_each_set(shape, sample_density(frame, backward)) +
                   UNSAMPLED_HITS * hit_rate * shape->cores *
-                      (CANDIDATE_WORK + SPAN_WORK * MIN(span, SPAN_MAX_LENGTH));
+                      (CANDIDATE_WORK + BLOCK_WORK * (double)frame->base.blocks);
     double ranks = 1.0 + frame->other_ranks;
-    return ranks * relaxed * (RELAX_WORK + WORD_WORK * words) +
-           backward->listed * (STEP_WORK + WORD_WORK * words) +
+    return backward->listed * (STEP_WORK + WORD_WORK * words) +
+           ranks * shape_covered(frame, shape) *
+               (COVER_WORK + COVER_BLOCK_WORK * (double)frame->base.blocks) +
            shape->cores * (ranks * offload_core_cost(frame->search) +
                            PASS_WORK * MAX(shape->sets / batch, threads)) +
            shape->sets * each;
 }
 
-static struct shape plain_shape(uint32_t steps, uint32_t least) {
-    return (struct shape){.steps = steps,
-                          .least = least,
-                          .stages = (uint32_t)MIN(ceil_div(least, GUARD_STATES), TRIE_MAX_STAGES)};
+static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_t least) {
+    struct shape shape = {.steps = steps, .least = least};
+    double endings = layered_tuned(p->frame->search, CARRIED_WORDS);
+    while (shape.carried < steps && pow(p->frame->table.letters, shape.carried + 1) <= endings)
+        shape.carried++;
+    return shape;
 }
 
 /* A shape that does not fit costs more than any that does, and the more the larger it is. */
 static struct shape weigh(struct planner *p, uint32_t steps, uint32_t least) {
-    struct shape shape = plain_shape(steps, least);
+    struct shape shape = plain_shape(p, steps, least);
     const struct sample *backward = backward_sample(p, steps);
-    struct sample cores = {0};
+    struct core_list cores = {0};
     double hit_rate = -1;
-    if (!p->starved && sample_cores(p->frame, &shape, p->core_sample, &cores))
-        hit_rate = sample_hit_rate(p->frame, &cores, backward, shape.stages * GUARD_STATES + 3);
-    list_free(&cores.sets, p->frame->search->budget);
+    if (!p->starved && sample_cores(p->frame, &shape, p->core_sample, &cores, &shape.cores))
+        hit_rate = sample_hit_rate(p->frame, &cores, backward,
+                                   MIN(p->frame->table.words, GUARD_MAX_WORDS));
+    core_list_free(&cores, p->frame->search->budget);
     p->starved = hit_rate < 0;
-    shape.cores = cores.total;
     shape.sets = backward->fresh;
-    shape.work = MIN(total_work(p, &shape, cores.listed, backward, hit_rate), 1e200);
-    double bytes = 1.2 * shape.cores * (double)shape_core_bytes(p->frame, &shape);
+    shape.work = MIN(total_work(p, &shape, backward, hit_rate), 1e200);
+    double bytes = 1.1 * shape.cores * (double)shape_core_bytes(&shape);
     if (steps > 0 && (bytes > (double)p->memory || shape.cores > INT32_MAX / 2.0))
         shape.work = 1e201 * shape.cores;
     return shape;
@@ -135,7 +138,7 @@ static struct shape improve_cores(struct planner *p, struct shape best) {
         while (worth_improving(p, &best)) {
             uint32_t stride = 1 + best.least / 12,
                      next = up ? best.least + stride : best.least - stride;
-            if (next < 1 || next > TRIE_MAX_STAGES * GUARD_STATES)
+            if (next < 1 || next > CORE_MAX_STATES)
                 break;
             struct shape shape = weigh(p, best.steps, next);
             if (shape.work >= best.work)
@@ -184,17 +187,18 @@ static uint32_t balanced_steps(struct planner *p) {
 static struct shape plan(struct planner *p) {
     const struct search *search = p->frame->search;
     double steps = layered_tuned(search, RELAXED_STEPS),
-           least = ceil(layered_tuned(search, CORE_STATES));
-    p->core_sample = BLOCK_SETS - 64;
+           least = MIN(ceil(layered_tuned(search, CORE_STATES)), CORE_MAX_STATES);
+    p->core_sample = 256;
     if (steps >= 0)
         return improve_cores(p, weigh(p, MIN((uint32_t)steps, p->most_steps),
                                       least ? (uint32_t)least : FIRST_LEAST));
     double sets =
         (double)frame_root(p->frame)->count * pow(p->frame->table.letters, (double)p->gap);
     if (sets * STEP_WORK * 8 < PLANNED_WORK) {
-        struct shape shape = plain_shape(0, TRIE_MAX_STAGES * GUARD_STATES / 4);
-        shape.cores = (double)p->frame->base.count;
-        shape.sets = sets;
+        struct shape shape = plain_shape(p, MIN(p->most_steps, (uint32_t)(2 * p->gap / 3)),
+                                         least ? (uint32_t)least : FIRST_LEAST);
+        shape.cores = forward_sets(p->frame, shape.steps);
+        shape.sets = sets / pow(p->frame->table.letters, shape.steps);
         return shape;
     }
     uint32_t balanced = balanced_steps(p);
@@ -208,8 +212,8 @@ synchro_code shape_choose(const struct frame *frame, uint64_t length, size_t mem
     struct planner p = {.frame = frame,
                         .memory = memory,
                         .gap = length - frame->forward.depth - frame->backward.depth};
-    while (p.most_steps < MIN(p.gap - 1 - frame->chunk_letters, POSITION_BITS - 1) &&
-           forward_sets(frame, p.most_steps + 1) < ldexp(1, POSITION_BITS))
+    while (p.most_steps < MIN(p.gap - 1 - frame->chunk_letters, CORES_MAX_DEPTH) &&
+           word_count(frame->table.letters, p.most_steps + 1) <= CORES_MAX_WORDS)
         p.most_steps++;
     p.backward = budget_alloc(budget, p.gap + 1, sizeof *p.backward);
     if (!p.backward)

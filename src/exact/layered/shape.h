@@ -3,11 +3,12 @@
 #define SYNCHRO_EXACT_LAYERED_SHAPE_H
 
 #include "exact/layered/frame.h"
+#include "sets/coverer.h"
 
 struct shape {
-    uint32_t steps;  /* relaxed forward steps after the base */
-    uint32_t least;  /* states that a merged core keeps at the last of them */
-    uint32_t stages; /* guards for each core */
+    uint32_t steps;   /* relaxed forward steps after the base */
+    uint32_t carried; /* the last of them, which cores are carried through */
+    uint32_t least;   /* states in a core */
     /* Estimates. A unit of work is about a nanosecond on a slow core, but no clock is read. */
     double cores, sets, work;
 };
@@ -16,11 +17,11 @@ struct shape {
 synchro_code shape_choose(const struct frame *frame, uint64_t length, size_t memory,
                           struct shape *shape, synchro_error *error);
 
-/* The rule for step `step` (from 1) by `letter`. */
-struct relaxation shape_relaxation(const struct frame *frame, const struct shape *shape,
-                                   uint32_t step, uint32_t letter);
-/* What building the index takes for each core, at its peak. */
-size_t shape_core_bytes(const struct frame *frame, const struct shape *shape);
+struct cover_rule shape_rule(const struct frame *frame, const struct shape *shape);
+/* The cores before they are carried. */
+double shape_covered(const struct frame *frame, const struct shape *shape);
+/* The memory that each core takes, with its part of the index and of the batches. */
+size_t shape_core_bytes(const struct shape *shape);
 /* The batch that one thread would like for so many cores. */
 double shape_batch_sets(double cores);
 

@@ -21,18 +21,14 @@ static bool step_back(const struct table *table, const uint64_t **set, const str
 bool spell_start(const struct frame *frame, const struct cores *cores, uint64_t position,
                  uint64_t *set, uint32_t *word) {
     const struct levels *levels = &frame->forward;
-    size_t index = position % frame->base.count, bytes = frame->table.words * sizeof *set;
+    size_t index = position % frame->base.count;
     const uint64_t *at = list_at(&levels->lists[levels->depth], index);
     for (uint32_t d = levels->depth; d--;)
         if (!step_back(&frame->whole, &at, &levels->lists[d], &word[d]))
             return false;
-    uint64_t image[MAX_SET_WORDS], letters = position / frame->base.count;
-    memcpy(set, list_at(&frame->base, index), bytes);
-    for (uint32_t d = 0; d < cores->depth; d++, letters /= frame->table.letters) {
-        word[levels->depth + d] = (uint32_t)(letters % frame->table.letters);
-        table_image(&frame->table, set, word[levels->depth + d], image);
-        memcpy(set, image, bytes);
-    }
+    word_spell(position / frame->base.count, frame->table.letters, cores->depth,
+               word + levels->depth);
+    cores_image(cores, position, set);
     return true;
 }
 

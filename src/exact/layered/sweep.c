@@ -197,7 +197,7 @@ static void size_job(struct sweep *sweep, const struct shape *shape) {
     double batch = layered_tuned(search, BATCH_SETS);
     if (!batch) {
         double share = shape->sets / (double)sweep->workers;
-        batch = MIN(shape_batch_sets((double)job->cores->trie.core_count), 1.25 * share);
+        batch = MIN(shape_batch_sets((double)job->cores->trie.cores.count), 1.25 * share);
     }
     job->list_sets = MAX(root, (size_t)layered_tuned(search, LIST_SETS));
     job->batch_sets = MAX(job->list_sets, (size_t)batch);

@@ -13,6 +13,7 @@ enum layered_tunable {
     RELAXED_STEPS,
     CORE_STATES,
     CORE_SLOPE,
+    CARRIED_WORDS,
     GUARD_MASS,
     BUCKET_CORES,
     PARALLEL_SETS,

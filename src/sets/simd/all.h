@@ -2,16 +2,16 @@
 #ifndef SYNCHRO_SETS_SIMD_ALL_H
 #define SYNCHRO_SETS_SIMD_ALL_H
 
-#include "sets/simd/count.h"
+#include "sets/simd/cover.h"
 #include "sets/simd/join.h"
 #include "sets/simd/mark.h"
-#include "sets/simd/relax.h"
+#include "sets/simd/refine.h"
+#include "sets/simd/step.h"
 
 #define SIMD_OPERATIONS(set)                                                                       \
     {                                                                                              \
-        .name = (set), .step = block_step, .relax = block_relax, .mark = block_mark,               \
-        .join = batch_join, .commonest = list_commonest, .intersect = list_intersect,              \
-        .classify = list_classify, .guard = list_guard                                             \
+        .name = (set), .step = block_step, .mark = block_mark, .join = batch_join,                 \
+        .unite = rows_unite, .cover = images_cover, .refine = cores_refine                         \
     }
 
 #endif

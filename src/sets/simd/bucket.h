@@ -9,10 +9,25 @@ enum {
     CHECK_EVERY = 1 << 17, /* rows read, roughly */
 };
 
+/* The batch, or a copy of the first words of the sets `picks` of its parent. */
+struct source {
+    const uint64_t *sets;
+    size_t stride, count;
+    const struct source *parent;
+    const uint32_t *picks;
+};
+
+struct selection {
+    const struct source *source;
+    const uint32_t *picks;
+    size_t count;
+};
+
 struct walk {
     const struct join *join;
     lanes *block; /* the mask of the lanes in use, then a row for each state */
     char *arena_end;
+    struct selection coming; /* sets to fetch while a bucket is scanned */
     bool ended;
     size_t work, held;
     struct candidate candidates[CANDIDATE_RUN];
@@ -30,6 +45,20 @@ INLINE void spend(struct walk *walk, size_t work) {
         hand_over(walk);
 }
 
+INLINE void fetch_coming(struct walk *walk, size_t most) {
+    struct selection *coming = &walk->coming;
+    if (!coming->count)
+        return;
+    size_t some = MIN(most, coming->count), words = walk->join->trie->words;
+    for (size_t i = 0; i < some; i++) {
+        const uint64_t *set = coming->source->sets + coming->picks[i] * coming->source->stride;
+        __builtin_prefetch(set, 0, 2);
+        __builtin_prefetch(set + words - 1, 0, 2);
+    }
+    coming->picks += some;
+    coming->count -= some;
+}
+
 INLINE lanes passing(const lanes *block, const struct guard *guard) {
     const uint64_t *words = (const uint64_t *)block;
     lanes mask = *(const lanes *)(words + guard->rows[0]);
@@ -39,45 +68,56 @@ INLINE lanes passing(const lanes *block, const struct guard *guard) {
 }
 
 static void add_candidates(struct walk *walk, uint32_t core, const lanes *mask,
-                           const uint32_t *picks, const uint32_t *numbers) {
+                           const struct source *source, const uint32_t *picks, uint32_t first) {
     for (uint32_t w = 0; w < 8; w++) {
         for (uint64_t bits = ((const uint64_t *)mask)[w]; bits; bits &= bits - 1) {
-            uint32_t pick = picks[8 * lowest_bit(bits) + w];
-            walk->candidates[walk->held++] =
-                (struct candidate){numbers ? numbers[pick] : pick, core};
+            uint32_t lane = 8 * lowest_bit(bits) + w, set = picks ? picks[lane] : first + lane;
+            for (const struct source *at = source; at->parent; at = at->parent)
+                set = at->picks[set];
+            walk->candidates[walk->held++] = (struct candidate){set, core};
             if (walk->held == CANDIDATE_RUN)
                 hand_over(walk);
         }
     }
 }
 
-/* Bit i of the result: some set passes the first guard of core i. */
-INLINE uint64_t first_stage(const lanes *block, const struct guard *guards, size_t count) {
+/* Bit i of the result: some set passes the first guard of core i, of up to 64. Fetches and the next
+ * cores' guards are asked for in small doses, so that they overlap with the work. */
+INLINE uint64_t first_stage(struct walk *walk, const struct guard *guards, size_t stages,
+                            size_t count) {
+    enum { DOSE = 8 };
+    const lanes *block = walk->block;
     uint64_t passed = 0;
-    _Pragma("GCC unroll 4") for (size_t i = count; i--;) passed =
-        2 * passed + lanes_any(passing(block, &guards[i]));
+    size_t i = count;
+    while (i % DOSE)
+        passed = 2 * passed + lanes_any(passing(block, guards + --i * stages));
+    for (const struct guard *guard = guards + i * stages; guard > guards;) {
+        fetch_coming(walk, DOSE);
+        for (size_t line = 0; line < stages; line++)
+            __builtin_prefetch(guard + 128 * stages + 8 * line);
+        UNROLL for (size_t j = 0; j < DOSE; j++) passed =
+            2 * passed + lanes_any(passing(block, guard -= stages));
+    }
     return passed;
 }
 
-static void scan_bucket(struct walk *walk, const struct trie_node *bucket, const uint32_t *picks,
-                        const uint32_t *numbers) {
-    const struct trie *trie = walk->join->trie;
+/* The block holds the sets `picks` of the source, or else those from `first_set` on. */
+static void scan_bucket(struct walk *walk, const struct trie_node *bucket,
+                        const struct source *source, const uint32_t *picks, uint32_t first_set) {
+    const struct core_list *cores = &walk->join->trie->cores;
     const lanes *block = walk->block;
-    size_t end = (size_t)bucket->first + bucket->count;
+    size_t end = (size_t)bucket->first + bucket->count, stages = cores->stages;
     for (size_t first = bucket->first; first < end && !walk->ended; first += 64) {
-        const struct guard *guards = trie->guards + first;
-        for (size_t i = 0; i < 64; i += 8) {
-            __builtin_prefetch(guards + 128 + i);
-            __builtin_prefetch(guards + trie->core_count + 64 + i);
-        }
-        for (uint64_t bits = first_stage(block, guards, MIN(64, end - first)); bits;
+        const struct guard *guards = cores->guards + first * stages;
+        for (uint64_t bits = first_stage(walk, guards, stages, MIN(64, end - first)); bits;
              bits &= bits - 1) {
-            lanes mask = passing(block, guards + lowest_bit(bits));
-            for (size_t stage = 1; stage < trie->stages; stage++)
-                mask = lanes_and(
-                    mask, passing(block, guards + stage * trie->core_count + lowest_bit(bits)));
+            const struct guard *guard = guards + lowest_bit(bits) * stages;
+            lanes mask = lanes_and(block[0], passing(block, guard));
+            for (size_t stage = 1; stage < stages; stage++)
+                mask = lanes_and(mask, passing(block, guard + stage));
             if (lanes_any(mask))
-                add_candidates(walk, (uint32_t)first + lowest_bit(bits), &mask, picks, numbers);
+                add_candidates(walk, (uint32_t)first + lowest_bit(bits), &mask, source, picks,
+                               first_set);
         }
         spend(walk, 256);
     }

@@ -1,159 +1,140 @@
 /* The walk of a batch of sets through a trie.
  *
- * The batch is bit-sliced, so a node costs one AND for 512 sets. Few sets pass each guard, and
- * lanes that are mostly empty are wasted; so the sets that reach a bucket are sliced anew, and on
- * the way there they are copied together whenever they have thinned out or come to fit the cache.
- */
+ * Few sets pass each node, and lanes that are mostly empty are wasted. So every node gathers the
+ * sets that reach it and slices them anew. The row of a child's state then lists the sets for that
+ * child, and the bucket of the cores that no child took is scanned on the way. */
 #ifndef SYNCHRO_SETS_SIMD_JOIN_H
 #define SYNCHRO_SETS_SIMD_JOIN_H
 
 #include "sets/simd/bucket.h"
 
-/* Some sets of the batch, both whole and in slices. */
-struct source {
-    const uint64_t *sets;
-    const uint32_t *numbers; /* in the batch; NULL for the batch itself */
-    size_t stride, count, blocks, pitch;
-    lanes *rows; /* rows[state * pitch + block] */
-    char *free;  /* the arena past this source and its masks */
+/* The children that ask for a state, with those of any rest that was split again. */
+struct family {
+    uint32_t count;
+    const struct trie_node *rest; /* a bucket, or NULL */
+    const struct trie_node **children;
 };
 
-/* Hands out the sets of a mask, a block's worth at a time. */
-struct cursor {
-    const lanes *mask;
-    size_t block, blocks, held;
-    uint32_t picks[2 * BLOCK_SETS + 16];
-};
-
-static size_t next_picks(struct cursor *cursor) {
-    size_t held = cursor->held > BLOCK_SETS ? cursor->held - BLOCK_SETS : 0, block = cursor->block;
-    memcpy(cursor->picks, cursor->picks + BLOCK_SETS, held * sizeof *cursor->picks);
-    for (; held < BLOCK_SETS && block < cursor->blocks; block++)
-        held += lanes_list(cursor->mask[block], (uint32_t)block * BLOCK_SETS, cursor->picks + held);
-    cursor->block = block;
-    cursor->held = held;
-    return MIN(held, BLOCK_SETS);
-}
-
-INLINE void start_cursor(struct cursor *cursor, const struct source *source, const lanes *mask) {
-    cursor->mask = mask;
-    cursor->blocks = source->blocks;
-    cursor->block = cursor->held = 0;
-}
-
-INLINE void copy_sets(const struct source *source, const uint32_t *picks, size_t count,
-                      uint32_t words, uint64_t *out) {
-    for (size_t i = 0; i < MIN(count, AHEAD); i++)
-        prefetch_set(source->sets + picks[i] * source->stride, words);
-    for (size_t i = 0; i < count; i++) {
-        prefetch_set(source->sets + picks[MIN(i + AHEAD, count - 1)] * source->stride, words);
-        memcpy(out + i * words, source->sets + picks[i] * source->stride, words * sizeof *out);
+static void list_family(const struct trie *trie, const struct trie_node *node,
+                        struct family *family) {
+    for (; node && !node->is_bucket; node = family->rest) {
+        family->rest = NULL;
+        for (const struct trie_node *child = trie->nodes + node->first;
+             child < trie->nodes + node->first + node->count; child++) {
+            if (child->row == GUARD_PADDING)
+                family->rest = child;
+            else
+                family->children[family->count++] = child;
+        }
     }
 }
 
-static void visit_bucket(struct walk *walk, const struct trie_node *bucket,
-                         const struct source *source, const lanes *mask) {
-    struct cursor cursor;
-    start_cursor(&cursor, source, mask);
+INLINE void copy_sets(struct selection from, uint32_t words, uint64_t *out) {
+    for (size_t i = 0; i < from.count; i++)
+        memcpy(out + i * words, from.source->sets + from.picks[i] * from.source->stride,
+               words * sizeof *out);
+}
+
+/* Returns the block that starts at `first`. Its sets have been asked for, and those of the next are
+ * left for the scan to ask for. */
+static struct selection next_block(struct walk *walk, struct selection all, size_t first) {
+    bool far = all.picks && all.source->count > walk->join->cached_sets;
+    size_t count = MIN(BLOCK_SETS, all.count - first), next = first + count;
+    if (first == 0)
+        walk->coming = (struct selection){all.source, all.picks, far ? count : 0};
+    fetch_coming(walk, BLOCK_SETS);
+    if (far)
+        walk->coming =
+            (struct selection){all.source, all.picks + next, MIN(BLOCK_SETS, all.count - next)};
+    spend(walk, BLOCK_SETS);
+    return (struct selection){all.source, all.picks ? all.picks + first : NULL, count};
+}
+
+static void visit_bucket(struct walk *walk, const struct trie_node *bucket, struct selection all) {
+    for (size_t first = 0; first < all.count && !walk->ended; first += BLOCK_SETS) {
+        struct selection some = next_block(walk, all, first);
+        slice(all.source->sets, all.source->stride, some.picks, some.count, walk->join->trie->words,
+              walk->block + 1);
+        walk->block[0] = lanes_first((uint32_t)some.count);
+        scan_bucket(walk, bucket, all.source, some.picks, 0);
+    }
+}
+
+static void visit_node(struct walk *walk, const struct trie_node *node, struct selection all,
+                       char *arena, uint32_t depth);
+
+/* Without picks, these are the sets of the batch, which stay where they are. */
+static void visit_family(struct walk *walk, const struct family *family, struct selection all,
+                         char *arena, uint32_t depth) {
     uint32_t words = walk->join->trie->words;
-    for (size_t count; !walk->ended && (count = next_picks(&cursor));) {
-        if (source->count > walk->join->cached_sets)
-            for (size_t i = 0; i < count; i++)
-                prefetch_set(source->sets + cursor.picks[i] * source->stride, words);
-        slice(source->sets, source->stride, cursor.picks, count, words, walk->block + 1);
-        walk->block[0] = lanes_first((uint32_t)count);
-        scan_bucket(walk, bucket, cursor.picks, source->numbers);
+    size_t blocks = ceil_div(all.count, BLOCK_SETS), pitch = row_pitch(all.count);
+    lanes *rows = (lanes *)arena;
+    uint32_t *picks = (uint32_t *)(rows + family->count * pitch);
+    uint64_t *copy = (uint64_t *)(picks + blocks * BLOCK_SETS + SPARE_PICKS);
+    struct source source = *all.source;
+    if (all.picks)
+        source = (struct source){copy, words, all.count, all.source, all.picks};
+    for (size_t block = 0; block < blocks && !walk->ended; block++) {
+        size_t first = block * BLOCK_SETS;
+        struct selection some = next_block(walk, all, first);
+        if (all.picks)
+            BY_WIDTH(words, copy_sets(some, WORDS, copy + first * words))
+        slice(source.sets + first * source.stride, source.stride, NULL, some.count, words,
+              walk->block + 1);
+        walk->block[0] = lanes_first((uint32_t)some.count);
+        for (size_t i = 0; i < family->count; i++)
+            rows[i * pitch + block] = walk->block[family->children[i]->row / GUARD_ROW_WORDS];
+        if (family->rest)
+            scan_bucket(walk, family->rest, &source, NULL, (uint32_t)first);
+    }
+    arena += family_bytes(family->count, all.picks ? words : 0, all.count);
+    for (size_t i = 0; i < family->count && !walk->ended; i++) {
+        size_t count = 0;
+        for (size_t block = 0; block < blocks; block++)
+            count +=
+                lanes_list(rows[i * pitch + block], (uint32_t)block * BLOCK_SETS, picks + count);
+        spend(walk, blocks);
+        if (count)
+            visit_node(walk, family->children[i], (struct selection){&source, picks, count}, arena,
+                       depth + 1);
     }
 }
 
-/* Slices a source whose sets are in place, and returns the mask of them all. */
-static lanes *open_source(struct walk *walk, struct source *source, char *arena) {
-    uint32_t words = walk->join->trie->words;
-    source->blocks = ceil_div(source->count, BLOCK_SETS);
-    source->pitch = row_pitch(source->count);
-    source->rows = (lanes *)arena;
-    source->free = arena + slices_bytes(words, source->count);
-    lanes *mask = source->rows + 64 * (size_t)words * source->pitch;
-    for (size_t block = 0; block < source->blocks && !walk->ended; block++) {
-        size_t first = block * BLOCK_SETS, count = MIN(BLOCK_SETS, source->count - first);
-        slice(source->sets + first * source->stride, source->stride, NULL, count, words,
-              walk->block);
-        for (size_t q = 0; q < 64 * (size_t)words; q++)
-            source->rows[q * source->pitch + block] = walk->block[q];
-        mask[block] = lanes_first((uint32_t)count);
-        spend(walk, BLOCK_SETS);
-    }
-    return mask;
-}
-
-static lanes *copy_source(struct walk *walk, const struct source *from, const lanes *mask,
-                          size_t count, struct source *to) {
-    uint32_t words = walk->join->trie->words;
-    size_t room = row_pitch(count) * BLOCK_SETS, done = 0;
-    uint64_t *sets = (uint64_t *)from->free;
-    uint32_t *numbers = (uint32_t *)(sets + room * words);
-    struct cursor cursor;
-    start_cursor(&cursor, from, mask);
-    for (size_t some; (some = next_picks(&cursor)); done += some) {
-        BY_WIDTH(words, copy_sets(from, cursor.picks, some, WORDS, sets + done * words))
-        for (size_t i = 0; i < some; i++)
-            numbers[done + i] = from->numbers ? from->numbers[cursor.picks[i]] : cursor.picks[i];
-    }
-    *to = (struct source){.sets = sets, .numbers = numbers, .stride = words, .count = count};
-    return open_source(walk, to, (char *)(numbers + room));
-}
-
-static void apply_guard(const struct source *source, struct guard guard, const lanes *from,
-                        lanes *to) {
-    for (int i = 0; i < GUARD_STATES && guard.rows[i] != GUARD_PADDING; i++, from = to) {
-        const lanes *row = source->rows + guard_state(guard.rows[i]) * source->pitch;
-        for (size_t block = 0; block < source->blocks; block++)
-            to[block] = lanes_and(from[block], row[block]);
-    }
-    if (from != to)
-        memcpy(to, from, source->blocks * sizeof *to);
-}
-
-static bool worth_copying(const struct walk *walk, const struct source *source, size_t count) {
-    size_t cached = walk->join->cached_sets;
-    return source->blocks > 4 &&
-           (count <= source->count / SPARSE_SHARE ||
-            (count <= cached && source->count > 2 * cached)) &&
-           copy_bytes(walk->join->trie->words, count) <= (size_t)(walk->arena_end - source->free);
-}
-
-/* `above` has the sets that reached the node's parent; the masks after it are free to use. */
-static void visit_node(struct walk *walk, const struct trie_node *node, const struct source *source,
-                       lanes *above) {
-    lanes *mask = above + source->pitch;
-    apply_guard(source, node->guard, above, mask);
-    spend(walk, source->blocks);
-    if (node->is_bucket) {
-        visit_bucket(walk, node, source, mask);
+/* A node takes its sets in parts if they need more than half of the room that is left. One block
+ * for each level is kept out of that reckoning, so there is always room for it. */
+static void visit_node(struct walk *walk, const struct trie_node *node, struct selection all,
+                       char *arena, uint32_t depth) {
+    const struct trie *trie = walk->join->trie;
+    if (node->is_bucket && all.picks) {
+        visit_bucket(walk, node, all);
         return;
     }
-    size_t count = 0;
-    for (size_t w = 0; w < 8 * source->blocks; w++)
-        count += (size_t)__builtin_popcountll(((const uint64_t *)mask)[w]);
-    struct source copy;
-    if (count && worth_copying(walk, source, count)) {
-        mask = copy_source(walk, source, mask, count, &copy);
-        source = &copy;
+    struct family family = {0, node, (const struct trie_node **)arena};
+    list_family(trie, node, &family);
+    arena += CHILDREN_BYTES;
+    size_t most = all.count;
+    if (all.picks) {
+        size_t kept = (trie->depth - depth) * level_bytes(trie->words);
+        size_t room = (size_t)(walk->arena_end - arena) + CHILDREN_BYTES - kept;
+        while (most > BLOCK_SETS && family_bytes(family.count, trie->words, most) > room / 2)
+            most = ceil_div(most, (size_t)2 * BLOCK_SETS) * BLOCK_SETS;
     }
-    for (uint32_t i = 0; count && i < node->count && !walk->ended; i++)
-        visit_node(walk, &walk->join->trie->nodes[node->first + i], source, mask);
+    for (size_t first = 0; first < all.count && !walk->ended; first += most)
+        visit_family(walk, &family,
+                     (struct selection){all.source, all.picks ? all.picks + first : NULL,
+                                        MIN(most, all.count - first)},
+                     arena, depth);
 }
 
 static bool batch_join(const struct join *join) {
-    uint32_t words = join->trie->words;
+    const struct trie *trie = join->trie;
     struct walk walk = {.join = join, .block = join->arena};
-    walk.arena_end =
-        (char *)join->arena + simd_join_bytes(words, join->sets->count, join->cached_sets);
-    struct source batch = {
-        .sets = join->sets->rows, .stride = join->sets->words, .count = join->sets->count};
-    lanes *all = open_source(&walk, &batch, (char *)join->arena + slices_bytes(words, BLOCK_SETS));
-    if (!walk.ended)
-        visit_node(&walk, join->trie->nodes, &batch, all);
+    walk.arena_end = (char *)join->arena + simd_join_bytes(trie, join->sets->count);
+    for (size_t row = 1 + 64 * (size_t)trie->words; row < GUARD_ROWS; row++)
+        walk.block[row] = lanes_fill(UINT64_MAX);
+    struct source batch = {join->sets->rows, join->sets->words, join->sets->count, NULL, NULL};
+    visit_node(&walk, trie->nodes, (struct selection){&batch, NULL, batch.count},
+               (char *)(walk.block + GUARD_ROWS), 0);
     hand_over(&walk);
     return !walk.ended;
 }

@@ -109,14 +109,6 @@ INLINE uint32_t lowest_bit(uint64_t bits) {
 #endif
 }
 
-/* How many sets ahead of its work a loop over scattered sets asks for them. */
-enum { AHEAD = 24 };
-
-INLINE void prefetch_set(const uint64_t *set, uint32_t words) {
-    __builtin_prefetch(set);
-    __builtin_prefetch(set + words - 1);
-}
-
 /* Writes `base` plus the number of each set in `a`, in no fixed order, and up to 16 spare entries.
  * Returns how many sets there are. */
 INLINE size_t lanes_list(lanes a, uint32_t base, uint32_t *out) {

@@ -7,9 +7,8 @@
 
 enum {
     ROW_BYTES = BLOCK_SETS / 8,
-    /* Sets that have thinned to this share of their slices are copied together: a larger number
-     * copies less often and scans more empty lanes. */
-    SPARSE_SHARE = 24,
+    SPARE_PICKS = 16, /* that listing a row may write past its sets */
+    CHILDREN_BYTES = GUARD_MAX_STATES * sizeof(void *),
 };
 
 /* Odd, so that the rows of one block fall into different cache sets. */
@@ -17,15 +16,15 @@ static inline size_t row_pitch(size_t sets) {
     return ceil_div(sets, BLOCK_SETS) | 1;
 }
 
-/* A row for each state, and a mask for each level of the trie. */
-static inline size_t slices_bytes(uint32_t words, size_t sets) {
-    return (64 * (size_t)words + TRIE_MAX_DEPTH + 2) * row_pitch(sets) * ROW_BYTES;
+/* What an inner node needs for some sets: a row for each child, a list, and a copy of `words`. */
+static inline size_t family_bytes(size_t children, uint32_t words, size_t sets) {
+    return children * row_pitch(sets) * ROW_BYTES + SPARE_PICKS * sizeof(uint32_t) +
+           ceil_div(sets, BLOCK_SETS) * BLOCK_SETS * (sizeof(uint32_t) + words * sizeof(uint64_t));
 }
 
-/* The sets themselves, their numbers in the batch, and their slices. */
-static inline size_t copy_bytes(uint32_t words, size_t sets) {
-    return row_pitch(sets) * BLOCK_SETS * (words * sizeof(uint64_t) + sizeof(uint32_t)) +
-           slices_bytes(words, sets);
+/* The most that one level of a trie needs for one block. */
+static inline size_t level_bytes(uint32_t words) {
+    return CHILDREN_BYTES + family_bytes(64 * (size_t)words, words, BLOCK_SETS);
 }
 
 #endif

@@ -1,0 +1,137 @@
+#include "exact/layered/forward.h"
+
+#include "base/util.h"
+#include "device/devices.h"
+#include "exact/layered/offload.h"
+#include "exact/layered/tuning.h"
+#include "sets/carry.h"
+
+#include <string.h>
+
+enum {
+    TASKS_A_THREAD = 64, /* more evens out the threads, and repeats the first steps more often */
+    HELD_CORES = 1024,   /* that a thread gathers before it files them */
+    CARRIED_CORES = 1 << 16, /* in one task */
+    WORDS_A_LOOK = 64,       /* between looks at the limits, if they make few cores */
+};
+
+struct hand {
+    struct coverer coverer;
+    struct core_list held;
+};
+
+struct maker {
+    struct search *search;
+    struct core_list *out;
+    atomic_size_t made; /* goes on past the capacity, to tell how much would be needed */
+    uint64_t words, task_words;
+    struct hand *hands; /* one for each thread */
+};
+
+static void file_cores(struct maker *maker, struct core_list *held) {
+    struct core_list *out = maker->out;
+    size_t count = held->count, at = atomic_fetch_add(&maker->made, count);
+    held->count = 0;
+    devices_count_cpu(maker->search->devices, count);
+    if (at + count > out->capacity)
+        return;
+    memcpy(core_rows(out, at), held->guards, count * out->stages * sizeof *out->guards);
+    memcpy(out->words + at, held->words, count * sizeof *out->words);
+}
+
+static void run_task(void *context, size_t task, unsigned worker) {
+    struct maker *maker = context;
+    struct hand *hand = &maker->hands[worker];
+    uint64_t word = task * maker->task_words, end = MIN(word + maker->task_words, maker->words);
+    while (word < end && !search_stopped(maker->search)) {
+        for (int i = 0; i < WORDS_A_LOOK && word < end && hand->held.count < HELD_CORES; i++)
+            word = coverer_run(&hand->coverer, word, &hand->held);
+        file_cores(maker, &hand->held);
+    }
+}
+
+/* Counts the cores in `made`, and writes them if they fit. False if the budget refuses. */
+static bool make_on_cpu(const struct frame *frame, const struct shape *shape, struct core_list *out,
+                        size_t *made) {
+    struct search *search = frame->search;
+    struct cover_rule rule = shape_rule(frame, shape);
+    struct maker maker = {search, out, 0, word_count(frame->table.letters, rule.depth), 0, NULL};
+    size_t threads = pool_threads(search->pool);
+    size_t each = coverer_bytes(&rule) + (HELD_CORES + frame->base.count) * core_bytes(out->stages);
+    if (shape->cores < layered_tuned(search, PARALLEL_SETS) ||
+        threads * each > budget_left(search->budget) / 2)
+        threads = 1;
+    maker.task_words = ceil_div(maker.words, threads > 1 ? TASKS_A_THREAD * threads : 1);
+    maker.hands = budget_alloc(search->budget, threads, sizeof *maker.hands);
+    bool fits = maker.hands;
+    for (size_t i = 0; fits && i < threads; i++) {
+        struct hand *hand = &maker.hands[i];
+        hand->held.stages = out->stages;
+        fits = coverer_open(&hand->coverer, &rule, frame->simd, search->budget) &&
+               core_list_resize(&hand->held, search->budget, HELD_CORES + frame->base.count);
+    }
+    if (fits && threads > 1)
+        pool_for(search->pool, ceil_div(maker.words, maker.task_words), run_task, &maker);
+    else if (fits)
+        run_task(&maker, 0, 0);
+    for (size_t i = 0; maker.hands && i < threads; i++) {
+        coverer_close(&maker.hands[i].coverer, search->budget);
+        core_list_free(&maker.hands[i].held, search->budget);
+    }
+    budget_free(search->budget, maker.hands);
+    *made = maker.made;
+    return fits;
+}
+
+static bool make_covers(const struct frame *frame, const struct shape *shape,
+                        struct core_list *cores) {
+    struct search *search = frame->search;
+    size_t room = budget_left(search->budget) / core_bytes(cores->stages), made = 0;
+    size_t capacity = MIN((size_t)(2 * shape_covered(frame, shape)) + 64, room / 8 * 7);
+    /* If the estimate was too low, the second round knows the number. */
+    for (;; capacity = made) {
+        if (capacity >= INT32_MAX || !core_list_resize(cores, search->budget, capacity))
+            return false;
+        if (!offload_cores(frame, shape, cores, &made) && !make_on_cpu(frame, shape, cores, &made))
+            return false;
+        if (search_stopped(search))
+            return false;
+        if (made <= capacity)
+            break;
+    }
+    cores->count = made;
+    return true;
+}
+
+/* The list starts with the covers' cores, and has room for one copy of them for each ending. */
+struct carrier {
+    const struct frame *frame;
+    const struct core_list *list;
+    uint32_t letters, endings;
+};
+
+/* The copy for ending 0 overwrites the original, so it is the last. */
+static void carry_piece(void *context, size_t piece, unsigned worker) {
+    const struct carrier *c = context;
+    size_t first = piece * CARRIED_CORES, count = c->list->count;
+    (void)worker;
+    for (uint32_t ending = c->endings; ending-- && !search_stopped(c->frame->search);) {
+        struct carry carry;
+        carry_init(&carry, &c->frame->table, c->letters, ending);
+        carry_cores(&carry, c->list, first, MIN(CARRIED_CORES, count - first),
+                    ending * count + first);
+    }
+}
+
+bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores) {
+    struct search *search = frame->search;
+    size_t endings = word_count(frame->table.letters, shape->carried);
+    *cores = (struct core_list){.stages = core_stages(shape->least)};
+    if (!make_covers(frame, shape, cores) || cores->count * endings >= INT32_MAX ||
+        !core_list_resize(cores, search->budget, cores->count * endings))
+        return false;
+    struct carrier carrier = {frame, cores, shape->carried, (uint32_t)endings};
+    pool_for(search->pool, ceil_div(cores->count, CARRIED_CORES), carry_piece, &carrier);
+    cores->count *= endings;
+    return !search_stopped(search);
+}

@@ -1,0 +1,11 @@
+/* Makes the cores of the forward side. */
+#ifndef SYNCHRO_EXACT_LAYERED_FORWARD_H
+#define SYNCHRO_EXACT_LAYERED_FORWARD_H
+
+#include "exact/layered/shape.h"
+
+/* In no fixed order. False if the budget refuses or the search was stopped. The caller frees the
+ * list either way. */
+bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores);
+
+#endif

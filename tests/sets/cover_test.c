@@ -1,0 +1,185 @@
+/* Covers, carrying and refinement, against the images listed one at a time. */
+#include "base/util.h"
+#include "sets/carry.h"
+#include "sets/coverer.h"
+
+#include <criterion/criterion.h>
+#include <string.h>
+
+enum { MOST_WORDS = 10, LEVELS = 3 };
+
+struct scene {
+    struct budget budget;
+    struct table table;
+    struct set_list sets;
+    struct sliced_list base;
+};
+
+/* Sets that share most of their states, and some that are nearly empty. */
+static void open_scene(struct scene *s, uint32_t states, uint32_t letters, size_t count,
+                       uint64_t *random) {
+    budget_init(&s->budget, (size_t)1 << 30);
+    synchro_automaton *automaton =
+        synchro_automaton_generate("random", states, letters, *random, 0, NULL);
+    cr_assert(table_init(&s->table, automaton, NULL, states, &s->budget));
+    synchro_automaton_free(automaton);
+    s->sets = (struct set_list){.words = s->table.words};
+    for (size_t i = 0; i < count; i++) {
+        uint64_t *set = list_push(&s->sets, &s->budget);
+        for (uint32_t j = 0; j < (i % 97 == 96 ? 1 : 30); j++)
+            set_add(set, states - 1 - random_below(random, 40) * states / 40);
+    }
+    cr_assert(sliced_init(&s->base, &s->sets, NULL, states, &s->budget));
+}
+
+static void close_scene(struct scene *s) {
+    sliced_free(&s->base, &s->budget);
+    list_free(&s->sets, &s->budget);
+    table_free(&s->table, &s->budget);
+    cr_expect_eq(s->budget.used, 0);
+}
+
+static const struct simd *simd_at(int level) {
+    struct tuning tuning = {0};
+    tuning_set(&tuning, simd_tunables, level);
+    return simd_select(&tuning);
+}
+
+static void image_of(const struct scene *s, size_t index, uint64_t word, uint32_t depth,
+                     uint64_t *set) {
+    uint64_t image[MOST_WORDS], unit = word_count(s->table.letters, depth);
+    memcpy(set, list_at(&s->sets, index), s->table.words * sizeof *set);
+    while ((unit /= s->table.letters)) {
+        table_image(&s->table, set, (uint32_t)(word / unit % s->table.letters), image);
+        memcpy(set, image, s->table.words * sizeof *set);
+    }
+}
+
+static struct core_list cover_all(struct scene *s, const struct cover_rule *rule, int level,
+                                  size_t copies) {
+    uint64_t words = word_count(s->table.letters, rule->depth);
+    struct core_list cores = {.stages = core_stages(rule->least)};
+    struct coverer coverer;
+    cr_assert(coverer_open(&coverer, rule, simd_at(level), &s->budget) &&
+              core_list_resize(&cores, &s->budget, copies * words * s->base.count));
+    for (uint64_t word = 0; word < words;)
+        word = coverer_run(&coverer, word, &cores);
+    coverer_close(&coverer, &s->budget);
+    return cores;
+}
+
+/* Returns how many images needed a core. */
+static size_t expect_covered(const struct scene *s, const struct core_list *cores, uint32_t depth) {
+    size_t needed = 0;
+    for (uint64_t word = 0; word < word_count(s->table.letters, depth); word++) {
+        size_t first = 0;
+        while (first < cores->count && cores->words[first] != word)
+            first++;
+        for (size_t i = 0; i < s->sets.count; i++) {
+            uint64_t set[MOST_WORDS];
+            image_of(s, i, word, depth, set);
+            if (s->table.doomed < s->table.states && set_has(set, s->table.doomed))
+                continue;
+            size_t core = first;
+            while (core < cores->count &&
+                   (cores->words[core] != word || !core_within(cores, core, set)))
+                core++;
+            if (core == cores->count)
+                cr_assert_fail("n=%u: set %zu has no core of word %d", s->table.states, i,
+                               (int)word);
+            needed++;
+        }
+    }
+    return needed;
+}
+
+Test(cover, every_image_holds_a_core_of_its_word_on_every_instruction_set) {
+    static const size_t counts[] = {1, 63, 64, 65, 512, 700, 2100};
+    static const uint32_t sizes[] = {40, 64, 65, 200, 600};
+    size_t images = 0, made = 0;
+    for (uint64_t seed = 0; seed < 35; seed++) {
+        uint64_t random = seed;
+        struct scene s;
+        open_scene(&s, sizes[seed % 5], 2 + seed % 2, counts[seed % 7], &random);
+        uint32_t carried = seed % 3 == 1, endings = carried ? s.table.letters : 1;
+        struct cover_rule rule = {&s.table, &s.base, seed % 3, 1 + random_below(&random, 13)};
+        struct core_list cores = cover_all(&s, &rule, 0, endings);
+        for (int level = 1; level < LEVELS; level++) {
+            struct core_list other = cover_all(&s, &rule, level, 1);
+            cr_assert(other.count == cores.count &&
+                      !memcmp(other.guards, cores.guards,
+                              cores.count * cores.stages * sizeof *cores.guards));
+            core_list_free(&other, &s.budget);
+        }
+        for (uint32_t ending = endings; ending--;) {
+            struct carry carry;
+            carry_init(&carry, &s.table, carried, ending);
+            carry_cores(&carry, &cores, 0, cores.count, ending * cores.count);
+        }
+        cores.count *= endings;
+        images += expect_covered(&s, &cores, rule.depth + carried);
+        made += cores.count;
+        core_list_free(&cores, &s.budget);
+        close_scene(&s);
+    }
+    cr_expect_lt(8 * made, images);
+}
+
+Test(cover, words_that_doom_every_set_are_skipped_and_no_others) {
+    size_t skipped = 0, needed = 0;
+    for (uint64_t seed = 0; seed < 20; seed++) {
+        uint64_t random = seed;
+        struct scene s;
+        open_scene(&s, 200, 2, 1 + seed * 5, &random);
+        s.table.doomed = 0;
+        for (size_t i = 0; i < 400; i++)
+            s.table.maps[i] = i % 200 && random_below(&random, 40) ? s.table.maps[i] : 0;
+        struct cover_rule rule = {&s.table, &s.base, 6, 5};
+        struct core_list cores = cover_all(&s, &rule, (int)(seed % LEVELS), 1);
+        needed += expect_covered(&s, &cores, rule.depth);
+        size_t live = 0;
+        for (size_t i = 0; i < cores.count; i++)
+            live += !i || cores.words[i] != cores.words[i - 1];
+        skipped += 64 - live;
+        core_list_free(&cores, &s.budget);
+        close_scene(&s);
+    }
+    cr_expect(skipped > 100 && needed > 100, "%zu words skipped, %zu images", skipped, needed);
+}
+
+/* The largest base takes two rounds of blocks, and a depth of 7 or 13 several shortcuts. */
+Test(cover, refinement_finds_the_first_image_inside_a_set) {
+    static const size_t counts[] = {1, 64, 90, 513, 2048, 33000};
+    static const uint32_t depths[] = {0, 1, 6, 7, 13};
+    unsigned hits = 0, misses = 0;
+    for (uint64_t seed = 0; seed < 18; seed++) {
+        uint64_t random = seed;
+        struct scene s;
+        size_t count = counts[seed / LEVELS];
+        open_scene(&s, 70 + 25 * (uint32_t)(17 - seed), 2, count, &random);
+        for (size_t i = 96; i < count; i += 97)
+            memcpy(list_at(&s.sets, i), list_at(&s.sets, 0), s.table.words * sizeof(uint64_t));
+        sliced_free(&s.base, &s.budget);
+        struct cores cores = {
+            .table = &s.table, .base = &s.base, .depth = count > 5000 ? 1 : depths[seed % 5]};
+        cr_assert(sliced_init(&s.base, &s.sets, NULL, s.table.states, &s.budget) &&
+                  cores_compose(&cores, &s.budget));
+        for (size_t trial = 0; trial < 4; trial++) {
+            uint32_t word = random_below(&random, 1U << cores.depth);
+            uint64_t set[MOST_WORDS], image[MOST_WORDS], expected = NO_POSITION;
+            image_of(&s, trial ? random_below(&random, (uint32_t)count) : count - 1, word,
+                     cores.depth, set);
+            for (uint32_t w = 0; trial % 2 && w < s.table.words; w++)
+                set[w] &= set[w] - 1;
+            for (size_t i = 0; i < count && expected == NO_POSITION; i++) {
+                image_of(&s, i, word, cores.depth, image);
+                expected = set_within(image, set, s.table.words) ? word * count + i : NO_POSITION;
+            }
+            cr_assert_eq(simd_at((int)(seed % LEVELS))->refine(&cores, word, set), expected);
+            *(expected == NO_POSITION ? &misses : &hits) += 1;
+        }
+        cores_free(&cores, &s.budget);
+        close_scene(&s);
+    }
+    cr_expect(hits >= 36 && misses >= 18, "%u hits, %u misses", hits, misses);
+}
