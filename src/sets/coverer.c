@@ -122,3 +122,28 @@ uint64_t coverer_run(struct coverer *coverer, uint64_t word, struct core_list *o
         cover_images(coverer, word, out);
     return word + 1;
 }
+
+/* Knuth's estimate of a tree: the product of the numbers of live children along a random path. */
+double coverer_probe(struct coverer *coverer, uint64_t *random, struct core_list *out) {
+    enum { TRIED_LETTERS = 4 };
+    uint32_t letters = coverer->rule.table->letters, tried = MIN(letters, TRIED_LETTERS);
+    uint64_t word = 0;
+    double weight = 1;
+    for (uint32_t depth = 0; depth < coverer->rule.depth; depth++) {
+        uint32_t first = random_below(random, letters), live = 0, chosen = 0;
+        for (uint32_t i = 0; i < tried; i++) {
+            coverer->stepped = depth;
+            step(coverer, (first + i) % letters);
+            if (mark_open(coverer) && !random_below(random, ++live))
+                chosen = (first + i) % letters;
+        }
+        if (!live)
+            return 0;
+        coverer->stepped = depth;
+        step(coverer, chosen);
+        word = word * letters + chosen;
+        weight *= (double)live * letters / tried;
+    }
+    coverer_run(coverer, word, out);
+    return weight;
+}

@@ -40,5 +40,8 @@ void coverer_close(struct coverer *coverer, struct budget *budget);
 /* Appends the cores of `word` to `out`, which needs room for one for each set of the base. Returns
  * the next word that may have any. Words in rising order are the quickest. */
 uint64_t coverer_run(struct coverer *coverer, uint64_t word, struct core_list *out);
+/* The same for a random word among those that leave some image undoomed. Returns the weight that
+ * makes its cores an unbiased estimate of those of all words. */
+double coverer_probe(struct coverer *coverer, uint64_t *random, struct core_list *out);
 
 #endif

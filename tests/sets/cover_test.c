@@ -125,8 +125,24 @@ Test(cover, every_image_holds_a_core_of_its_word_on_every_instruction_set) {
     cr_expect_lt(8 * made, images);
 }
 
+static double guess_cores(struct scene *s, const struct cover_rule *rule, struct core_list *spare,
+                          uint64_t *random) {
+    enum { PROBES = 200 };
+    struct coverer coverer;
+    double sum = 0;
+    cr_assert(coverer_open(&coverer, rule, simd_at(0), &s->budget));
+    for (int i = 0; i < PROBES; i++) {
+        spare->count = 0;
+        double weight = coverer_probe(&coverer, random, spare);
+        sum += weight * (double)spare->count;
+    }
+    coverer_close(&coverer, &s->budget);
+    return sum / PROBES;
+}
+
 Test(cover, words_that_doom_every_set_are_skipped_and_no_others) {
     size_t skipped = 0, needed = 0;
+    double made = 0, guessed = 0;
     for (uint64_t seed = 0; seed < 20; seed++) {
         uint64_t random = seed;
         struct scene s;
@@ -141,10 +157,13 @@ Test(cover, words_that_doom_every_set_are_skipped_and_no_others) {
         for (size_t i = 0; i < cores.count; i++)
             live += !i || cores.words[i] != cores.words[i - 1];
         skipped += 64 - live;
+        made += (double)cores.count;
+        guessed += guess_cores(&s, &rule, &cores, &random);
         core_list_free(&cores, &s.budget);
         close_scene(&s);
     }
     cr_expect(skipped > 100 && needed > 100, "%zu words skipped, %zu images", skipped, needed);
+    cr_expect_float_eq(guessed / made, 1, 0.1);
 }
 
 /* The largest base takes two rounds of blocks, and a depth of 7 or 13 several shortcuts. */

@@ -50,6 +50,11 @@ static void run_task(void *context, size_t task, unsigned worker) {
     }
 }
 
+static size_t hand_bytes(const struct cover_rule *rule) {
+    return coverer_bytes(rule) +
+           (HELD_CORES + rule->base->count) * core_bytes(core_stages(rule->least));
+}
+
 /* Counts the cores in `made`, and writes them if they fit. False if the budget refuses. */
 static bool make_on_cpu(const struct frame *frame, const struct shape *shape, struct core_list *out,
                         size_t *made) {
@@ -57,9 +62,8 @@ static bool make_on_cpu(const struct frame *frame, const struct shape *shape, st
     struct cover_rule rule = shape_rule(frame, shape);
     struct maker maker = {search, out, 0, word_count(frame->table.letters, rule.depth), 0, NULL};
     size_t threads = pool_threads(search->pool);
-    size_t each = coverer_bytes(&rule) + (HELD_CORES + frame->base.count) * core_bytes(out->stages);
     if (shape->cores < layered_tuned(search, PARALLEL_SETS) ||
-        threads * each > budget_left(search->budget) / 2)
+        threads * hand_bytes(&rule) > budget_left(search->budget) / 2)
         threads = 1;
     maker.task_words = ceil_div(maker.words, threads > 1 ? TASKS_A_THREAD * threads : 1);
     maker.hands = budget_alloc(search->budget, threads, sizeof *maker.hands);
@@ -86,8 +90,11 @@ static bool make_on_cpu(const struct frame *frame, const struct shape *shape, st
 static bool make_covers(const struct frame *frame, const struct shape *shape,
                         struct core_list *cores) {
     struct search *search = frame->search;
-    size_t room = budget_left(search->budget) / core_bytes(cores->stages), made = 0;
-    size_t capacity = MIN((size_t)(2 * shape_covered(frame, shape)) + 64, room / 8 * 7);
+    struct cover_rule rule = shape_rule(frame, shape);
+    size_t left = budget_left(search->budget), made = 0;
+    size_t room = (left - MIN(left, hand_bytes(&rule))) / core_bytes(cores->stages);
+    size_t most = word_count(frame->table.letters, rule.depth) * frame->base.count;
+    size_t capacity = MIN(MIN((size_t)(2 * shape_covered(frame, shape)) + 64, most), room / 8 * 7);
     /* If the estimate was too low, the second round knows the number. */
     for (;; capacity = made) {
         if (capacity >= INT32_MAX || !core_list_resize(cores, search->budget, capacity))

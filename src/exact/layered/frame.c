@@ -170,12 +170,14 @@ static bool translate_ends(struct frame *frame, const uint16_t *states, uint16_t
     return sliced_init(&frame->base, last, number, frame->table.states, budget);
 }
 
-/* The sets worth listing at one end: all that `which` allows for long words, and a power of the
- * number of words for short ones. */
+/* The sets worth listing at one end, BASE_SETS or ROOT_SETS. Short words need few. */
 static size_t end_sets(const struct search *search, enum layered_tunable which, uint64_t length) {
+    enum { MOST_BASE = 8192, MOST_ROOT = 16384 };
     double bits = (double)length * log2(search->question.automaton->letters);
-    double wanted = which == BASE_SETS ? exp2(4.5 + 0.16 * bits) : exp2(2.8 + 0.3 * bits);
-    return (size_t)MIN(wanted, layered_tuned(search, which));
+    double wanted = which == BASE_SETS ? fmin(exp2(4.5 + 0.16 * bits), MOST_BASE)
+                                       : fmin(exp2(2.8 + 0.3 * bits), MOST_ROOT);
+    double set = layered_tuned(search, which);
+    return (size_t)(set ? ceil(set) : wanted);
 }
 
 /* Ghosts halve the joins, but a shorter length must be refuted first; that pays on long searches.

@@ -109,16 +109,22 @@ bool sample_cores(const struct frame *frame, const struct shape *shape, size_t s
     *cores = (struct core_list){.stages = core_stages(shape->least)};
     bool fits = coverer_open(&coverer, &rule, frame->simd, budget) &&
                 core_list_resize(cores, budget, most + frame->base.count);
-    for (; fits && tried < wanted && cores->count < most; tried++)
-        coverer_run(&coverer,
-                    wanted == words ? tried : sampled_word(frame->table.letters, rule.depth, tried),
-                    cores);
+    double sum = 0;
+    for (uint64_t random = 0; fits && tried < wanted && cores->count < most; tried++) {
+        size_t before = cores->count;
+        double weight = (double)words;
+        if (wanted == words)
+            coverer_run(&coverer, tried, cores);
+        else if (frame->table.doomed < frame->table.states)
+            weight = coverer_probe(&coverer, &random, cores);
+        else
+            coverer_run(&coverer, sampled_word(frame->table.letters, rule.depth, tried), cores);
+        sum += weight * (double)(cores->count - before);
+    }
     coverer_close(&coverer, budget);
     if (fits)
         carry_sample(frame, shape->carried, cores);
-    /* Words that doom every set have no cores, and the sample may have met no other. */
-    *total = pow(frame->table.letters, shape->steps) * (double)MAX(cores->count, 1) /
-             (double)MAX(tried, 1);
+    *total = MAX(sum / (double)MAX(tried, 1), 1) * pow(frame->table.letters, shape->carried);
     return fits;
 }
 

@@ -184,6 +184,17 @@ static uint32_t balanced_steps(struct planner *p) {
     return steps;
 }
 
+/* `sets` is what the backward side would have to list alone. Every image may need its own core. */
+static struct shape unplanned_shape(const struct planner *p, double sets, uint32_t least) {
+    for (uint32_t steps = (uint32_t)MIN(p->most_steps, 2 * p->gap / 3);; steps--) {
+        struct shape shape = plain_shape(p, steps, least);
+        shape.cores = forward_sets(p->frame, steps);
+        shape.sets = sets / pow(p->frame->table.letters, steps);
+        if (!steps || shape.cores * (double)shape_core_bytes(&shape) <= (double)p->memory)
+            return shape;
+    }
+}
+
 static struct shape plan(struct planner *p) {
     const struct search *search = p->frame->search;
     double steps = layered_tuned(search, RELAXED_STEPS),
@@ -194,13 +205,8 @@ static struct shape plan(struct planner *p) {
                                       least ? (uint32_t)least : FIRST_LEAST));
     double sets =
         (double)frame_root(p->frame)->count * pow(p->frame->table.letters, (double)p->gap);
-    if (sets * STEP_WORK * 8 < PLANNED_WORK) {
-        struct shape shape = plain_shape(p, MIN(p->most_steps, (uint32_t)(2 * p->gap / 3)),
-                                         least ? (uint32_t)least : FIRST_LEAST);
-        shape.cores = forward_sets(p->frame, shape.steps);
-        shape.sets = sets / pow(p->frame->table.letters, shape.steps);
-        return shape;
-    }
+    if (sets * STEP_WORK * 8 < PLANNED_WORK)
+        return unplanned_shape(p, sets, least ? (uint32_t)least : FIRST_LEAST);
     uint32_t balanced = balanced_steps(p);
     p->core_sample *= (size_t)MIN(1 + backward_sample(p, balanced)->total / 4e6, 8);
     return best_shape(p, balanced, least ? (uint32_t)least : FIRST_LEAST);

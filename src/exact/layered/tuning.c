@@ -1,10 +1,12 @@
 #include "exact/layered/tuning.h"
 
 const struct tunable layered_tunables[] = {
-    [BASE_SETS] = {"layered.base", 8192, 1, 1e9,
-                   "the last exact forward list: fewer cores, each slower to make and to check"},
-    [ROOT_SETS] = {"layered.root", 16384, 1, 1e9,
-                   "the backward list that chunks start from: fuller blocks, more memory"},
+    [BASE_SETS] =
+        {"layered.base", 0, 0, 1e9,
+         "the last exact forward list (0: by length): fewer cores, slower to make and check"},
+    [ROOT_SETS] =
+        {"layered.root", 0, 0, 1e9,
+         "the backward list that chunks start from (0: by length): fuller blocks, more memory"},
     [LIST_SETS] = {"layered.list", 8192, 1, 1e9,
                    "letters share a list up to this size: fuller blocks, more cache misses"},
     [BATCH_SETS] = {"layered.batch", 0, 0, 1e9,
@@ -20,7 +22,7 @@ const struct tunable layered_tunables[] = {
                     "has no effect; accepted so that stored plans and commands still run"},
     [CARRIED_WORDS] = {"layered.carry", 16, 1, 1e6,
                        "words that share a cover, at most: cheaper cores, more false candidates"},
-    [GUARD_MASS] = {"layered.guard-mass", 0.95, 0, 1,
+    [GUARD_MASS] = {"layered.guard-mass", 0.92, 0, 1,
                     "share of the states' weight that a join slices: sharper, slower to slice"},
     [BUCKET_CORES] = {"layered.bucket", 224, 1, 1e9,
                       "the fewest cores worth a node of their own: less slicing, longer scans"},
