@@ -9,10 +9,10 @@
 #include <string.h>
 
 enum {
-    TASKS_A_THREAD = 64, /* more evens out the threads, and repeats the first steps more often */
-    HELD_CORES = 1024,   /* that a thread gathers before it files them */
-    CARRIED_CORES = 1 << 16, /* in one task */
-    WORDS_A_LOOK = 64,       /* between looks at the limits, if they make few cores */
+    TASKS_A_THREAD = 64,  /* more evens out the threads, and repeats the first steps more often */
+    HELD_CORES = 1024,    /* that a thread gathers before it files them */
+    CARRIED_CORES = 4096, /* in one task */
+    WORDS_A_LOOK = 64,    /* between looks at the limits, if they make few cores */
 };
 
 struct hand {
