@@ -49,6 +49,49 @@ static void account(struct sample *to, struct sample from, size_t made, uint32_t
              : 0;
 }
 
+/* Each letter writes to a stretch of its own, as long as the list that it steps. */
+struct stepping {
+    const struct frame *frame;
+    const struct set_list *from, *to;
+    char *scratch; /* for every letter but the first */
+    uint32_t letters[SAMPLED_LETTERS];
+    size_t counts[SAMPLED_LETTERS];
+};
+
+static void step_letter(void *context, size_t i, unsigned worker) {
+    struct stepping *s = context;
+    const struct table *table = &s->frame->table;
+    void *scratch = i && s->scratch ? s->scratch + (i - 1) * simd_scratch_bytes(table->words)
+                                    : s->frame->scratch;
+    size_t count = 0;
+    (void)worker;
+    for (size_t at = 0; at < s->from->count; at += BLOCK_SETS)
+        count += s->frame->simd->step(table, table_map(table, s->letters[i]), MAXIMAL_PREIMAGES,
+                                      list_at(s->from, at), MIN(BLOCK_SETS, s->from->count - at),
+                                      list_at(s->to, i * s->from->count + count), scratch);
+    s->counts[i] = count;
+}
+
+/* Threads share the letters if the budget has scratch for them. */
+static void step_sample(const struct frame *frame, const struct set_list *from, struct set_list *to,
+                        uint64_t *random) {
+    struct search *search = frame->search;
+    uint32_t letters = MIN(frame->table.letters, SAMPLED_LETTERS);
+    struct stepping s = {.frame = frame, .from = from, .to = to};
+    for (uint32_t i = 0; i < letters; i++)
+        s.letters[i] = sampled_letter(frame->table.letters, i, random);
+    if (pool_threads(search->pool) > 1)
+        s.scratch = budget_alloc(search->budget, letters - 1, simd_scratch_bytes(to->words));
+    if (s.scratch)
+        pool_for(search->pool, letters, step_letter, &s);
+    for (uint32_t i = 0; !s.scratch && i < letters; i++)
+        step_letter(&s, i, 0);
+    budget_free(search->budget, s.scratch);
+    for (uint32_t i = 0; i < letters; to->count += s.counts[i++])
+        memmove(list_at(to, to->count), list_at(to, i * from->count),
+                s.counts[i] * to->words * sizeof *to->rows);
+}
+
 bool sample_preimages(const struct frame *frame, const struct sample *from, struct sample *to) {
     const struct table *table = &frame->table;
     struct budget *budget = frame->search->budget;
@@ -57,14 +100,7 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
     to->sets = (struct set_list){.words = table->words};
     if (!list_resize(&to->sets, budget, from->sets.count * letters))
         return false;
-    for (uint32_t i = 0; i < letters; i++) {
-        const uint16_t *map = table_map(table, sampled_letter(table->letters, i, &random));
-        for (size_t at = 0; at < from->sets.count; at += BLOCK_SETS)
-            to->sets.count +=
-                frame->simd->step(table, map, MAXIMAL_PREIMAGES, list_at(&from->sets, at),
-                                  MIN(BLOCK_SETS, from->sets.count - at),
-                                  list_at(&to->sets, to->sets.count), frame->scratch);
-    }
+    step_sample(frame, &from->sets, &to->sets, &random);
     account(to, *from, to->sets.count, table->letters);
     size_t ghosts = 0;
     for (size_t i = 0; frame_has_ghosts(frame) && i < to->sets.count; i++)
