@@ -3,15 +3,12 @@
 #include "base/util.h"
 
 void carry_init(struct carry *carry, const struct table *table, uint32_t letters, uint32_t ending) {
-    uint32_t word[CORES_MAX_DEPTH];
-    word_spell(ending, table->letters, letters, word);
+    uint32_t states = MIN(table->states, GUARD_MAX_STATES);
+    uint16_t map[GUARD_MAX_STATES];
+    word_map(table, ending, letters, states, map);
     *carry = (struct carry){(uint32_t)word_count(table->letters, letters), ending, {GUARD_PADDING}};
-    for (uint32_t state = 0; state < MIN(table->states, GUARD_MAX_STATES); state++) {
-        uint32_t q = state;
-        for (uint32_t i = 0; i < letters; i++)
-            q = table_map(table, word[i])[q];
-        carry->rows[state + 1] = q < GUARD_MAX_STATES ? guard_row(q) : GUARD_PADDING;
-    }
+    for (uint32_t q = 0; q < states; q++)
+        carry->rows[q + 1] = map[q] < GUARD_MAX_STATES ? guard_row(map[q]) : GUARD_PADDING;
 }
 
 void carry_cores(const struct carry *carry, const struct core_list *list, size_t first,

@@ -17,19 +17,23 @@ void word_spell(uint64_t word, uint32_t letters, uint32_t depth, uint32_t *out) 
         out[depth] = rest % letters;
 }
 
-static uint16_t *compose_all(const struct table *table, uint32_t length, uint16_t *out) {
+void word_map(const struct table *table, uint64_t word, uint32_t depth, uint32_t states,
+              uint16_t *out) {
     uint32_t letters[CORES_MAX_DEPTH];
-    for (uint64_t word = 0; word < word_count(table->letters, length); word++) {
-        word_spell(word, table->letters, length, letters);
-        for (uint32_t q = 0; q < table->states; q++)
-            out[q] = (uint16_t)q;
-        for (uint32_t i = 0; i < length; i++) {
-            const uint16_t *map = table_map(table, letters[i]);
-            for (uint32_t q = 0; q < table->states; q++)
-                out[q] = map[out[q]];
-        }
-        out += table->states;
+    word_spell(word, table->letters, depth, letters);
+    for (uint32_t q = 0; q < states; q++)
+        out[q] = (uint16_t)q;
+    for (uint32_t i = 0; i < depth; i++) {
+        const uint16_t *map = table_map(table, letters[i]);
+        for (uint32_t q = 0; q < states; q++)
+            out[q] = map[out[q]];
     }
+}
+
+static uint16_t *compose_all(const struct table *table, uint32_t length, uint16_t *out) {
+    uint64_t words = word_count(table->letters, length);
+    for (uint64_t word = 0; word < words; word++, out += table->states)
+        word_map(table, word, length, table->states, out);
     return out;
 }
 

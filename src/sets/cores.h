@@ -30,6 +30,9 @@ struct cores {
 /* How many words have `depth` letters. It must fit. */
 uint64_t word_count(uint32_t letters, uint32_t depth);
 void word_spell(uint64_t word, uint32_t letters, uint32_t depth, uint32_t *out);
+/* Where the word of this number takes each of the states below `states`. */
+void word_map(const struct table *table, uint64_t word, uint32_t depth, uint32_t states,
+              uint16_t *out);
 
 /* Fills in the shortcuts. False if the budget refuses. */
 bool cores_compose(struct cores *cores, struct budget *budget);

@@ -20,7 +20,6 @@ struct trie_node {
 struct trie {
     uint32_t words; /* of a set that a join slices; there every set passes for the later states */
     uint32_t depth; /* the most states that the nodes of one path ask for */
-    size_t node_count;
     struct trie_node *nodes; /* the root comes first */
     struct core_list cores;
 };

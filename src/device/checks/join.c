@@ -38,8 +38,7 @@ static void build_trie(struct scene *scene) {
         core_rows(&cores, core)[GUARD_STATES] = guard_row(last_word(scene) * 64 + 30 + core);
         cores.words[core] = FIRST_WORD + core * WORD_STEP;
     }
-    scene->cores.trie =
-        (struct trie){MAX(last_word(scene), 1), 1, COUNT_OF(scene->nodes), scene->nodes, cores};
+    scene->cores.trie = (struct trie){MAX(last_word(scene), 1), 1, scene->nodes, cores};
 }
 
 static void let_through(const struct scene *scene, uint64_t *set, uint32_t core) {

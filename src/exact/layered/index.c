@@ -162,7 +162,6 @@ static bool build_trie(struct search *search, struct trie *trie) {
         pool_for(search->pool, b.errand_count, run_errand, &b);
         trie->depth = asked_below(trie, trie->nodes);
     }
-    trie->node_count = MIN(b.nodes, b.node_capacity);
     budget_free(budget, b.slots);
     budget_free(budget, b.errands);
     return fits && !search_stopped(search);
