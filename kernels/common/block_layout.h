@@ -3,10 +3,11 @@
 #define SYNCHRO_KERNELS_BLOCK_LAYOUT_H
 
 enum {
-    ROW_SLOTS = 256,   /* in the table that finds repeated rows: more finds more of them */
-    UNION_SETS = 2048, /* of the base that share a union, as in sets/sliced.h */
-    ROUTE_BLOCKS = 64, /* blocks of the batch that a group routes between two barriers */
-    EXPAND_WORDS = 4,  /* 64-bit words of the beam's sets in local memory at once */
+    ROW_SLOTS = 256,         /* in the table that finds repeated rows: more finds more of them */
+    UNION_SETS = 2048,       /* of the base that share a union, as in sets/sliced.h */
+    ROUTE_BLOCKS = 64,       /* blocks of the batch that a group routes between two barriers */
+    STRUCK_OUT = 0x7fffffff, /* in place of the set of a candidate that failed the sieve */
+    EXPAND_WORDS = 4,        /* 64-bit words of the beam's sets in local memory at once */
 };
 
 /* The words of a join's status. */
@@ -24,6 +25,7 @@ struct join_plan {
     u32 guard_words, stages, candidate_room, fuel;
     u32 states, base_count, base_pitch;     /* the last is in `lanes` */
     u32 strides, stride_words, stride_bits; /* the shortcuts, as in sets/cores.h */
+    u32 depth, letters, letter_bits, sieve_cores, sieve_stages;
 };
 
 /* What stays the same while `images` makes cores. A group takes the words that differ only in their

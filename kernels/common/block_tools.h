@@ -60,6 +60,17 @@ FUNCTION bool row_has(LOCAL const lanes *row, u32 i) {
     return ((LOCAL const u32 *)row)[i / 32] >> i % 32 & 1;
 }
 
+/* A guard holds 8 times the number of each of its rows. Row 0 is the mask of the lanes in use. */
+FUNCTION lanes passing_guard(LOCAL const lanes *block, u64 guard) {
+    LOCAL const char *at = (LOCAL const char *)block;
+    lanes mask = lanes_fill(~0U);
+    UNROLL for (u32 i = 0; i < 4; i++) {
+        mask = mask &
+               *(LOCAL const lanes *)(at + ((u32)(guard >> 16 * i) & 0xffff) * (LANE_WORDS / 2));
+    }
+    return mask;
+}
+
 /* Before a transposition, and after the next, a block holds whole words of sets, in columns. */
 FUNCTION void column_put(LOCAL lanes *rows, u32 i, u32 w, u64 word) {
     LOCAL u32 *at = (LOCAL u32 *)rows + (i % 32 * LANE_WORDS + i / 32);

@@ -4,33 +4,11 @@
  *
  * A group that has burnt its fuel records in `progress` where a later launch must go on. */
 
-FUNCTION lanes passing_guard(LOCAL const lanes *block, u64 guard, u32 last_row) {
-    LOCAL const char *at = (LOCAL const char *)block;
-    lanes mask = lanes_fill(~0U);
-    /* A guard holds 8 times the number of each row. Row 0 stands for those that are not sliced. */
-    UNROLL for (u32 i = 0; i < 4; i++) {
-        const u32 row = (u32)(guard >> 16 * i) & 0xffff;
-        mask = mask & *(LOCAL const lanes *)(at + (row <= last_row ? row : 0) * (LANE_WORDS / 2));
-    }
-    return mask;
-}
-
-FUNCTION lanes passing_core(LOCAL const lanes *block, GLOBAL const u64 *guards, u32 stages,
-                            u32 last_row) {
-    lanes mask = block[0] & passing_guard(block, guards[0], last_row);
+FUNCTION lanes passing_core(LOCAL const lanes *block, GLOBAL const u64 *guards, u32 stages) {
+    lanes mask = block[0] & passing_guard(block, guards[0]);
     for (u32 stage = 1; stage < stages && lanes_any(mask); stage++)
-        mask = mask & passing_guard(block, guards[stage], last_row);
+        mask = mask & passing_guard(block, guards[stage]);
     return mask;
-}
-
-/* Whether the set also holds those of the core's states that are not sliced. */
-FUNCTION bool holds_rest(GLOBAL const u64 *set, GLOBAL const u16 *rows, u32 stages, u32 last_row) {
-    for (u32 i = 0; i < 4 * stages; i++) {
-        const u32 q = rows[i] / 8 - 1;
-        if (rows[i] > last_row && !(set[q / 64] >> q % 64 & 1))
-            return false;
-    }
-    return true;
 }
 
 /* Marks the sets of `blocks` blocks from `first` on that hold every state of a path. */
@@ -91,7 +69,7 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
                  GLOBAL const u16 *paths, GLOBAL u32 *progress, u32 first_task, u32 count,
                  u32 pitch, u32 width LOCAL_PARAMETER) {
     const u32 words = SET_WORDS(width) / 2, guard_words = plan->guard_words;
-    const u32 stages = plan->stages, last_row = 8 * 64 * guard_words;
+    const u32 stages = plan->stages;
     LOCAL lanes *masks = (LOCAL lanes *)LOCAL_MEMORY, *block = masks + ROUTE_BLOCKS;
     LOCAL u32 *picks = (LOCAL u32 *)(block + 1 + 64 * guard_words), *held = picks + BLOCK;
     LOCAL u32 *burnt = held + 1;
@@ -126,15 +104,11 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
         slice_picks(block, sets, words, guard_words, picks, taken);
         TEAM_FOR(i, task.cores) {
             const u32 core = task.first_core + i;
-            GLOBAL const u64 *own = guards + (size_t)core * stages;
-            lanes mask = passing_core(block, own, stages, last_row);
+            lanes mask = passing_core(block, guards + (size_t)core * stages, stages);
             while (lanes_any(mask)) {
                 const u32 lane = lanes_lowest(mask);
                 mask = mask ^ (mask & lanes_first(lane + 1));
                 TEAM_ADD(burnt, 16);
-                GLOBAL const u64 *set = sets + (size_t)picks[lane] * words;
-                if (!holds_rest(set, (GLOBAL const u16 *)own, stages, last_row))
-                    continue;
                 const u32 at = ATOMIC_ADD(status + JOIN_CANDIDATES, 1);
                 if (at < plan->candidate_room) {
                     candidates[2 * at] = picks[lane];
@@ -144,7 +118,8 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
                 /* A full buffer loses nothing, and its counter never wraps. */
                 ATOMIC_MIN(status + JOIN_CANDIDATES, plan->candidate_room);
                 if (!ATOMIC_OR(status + JOIN_HIT, 0))
-                    refine_word(plan, shortcuts, base, core_words[core], set, status);
+                    refine_word(plan, shortcuts, base, core_words[core],
+                                sets + (size_t)picks[lane] * words, status);
             }
         }
     }

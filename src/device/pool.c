@@ -1,11 +1,17 @@
 #include "device/pool.h"
 
+#include "base/util.h"
 #include "device/topology.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdlib.h>
+
+/* A thread looks for news this long before it sleeps. Waking it can take half a millisecond on a
+ * virtual machine, which is as long as many jobs. */
+static const double ALERT_SECONDS = 0.002;
 
 struct worker {
     struct pool *pool;
@@ -19,8 +25,9 @@ struct pool {
     pthread_mutex_t lock;
     pthread_cond_t posted, drained;
     bool closing;
-    unsigned long job; /* counts the jobs posted */
-    unsigned busy;     /* workers other than the caller inside the current job */
+    /* These two change only under the lock. */
+    atomic_ulong job;  /* counts the jobs posted, and the closing */
+    atomic_ulong busy; /* workers other than the caller inside the current job */
     pool_task task;    /* NULL once the job takes no more workers */
     void *context;
     size_t count;
@@ -32,6 +39,14 @@ static void drain(struct pool *pool, pool_task task, unsigned worker) {
         task(pool->context, i, worker);
 }
 
+/* Lets go of the lock while the value is still `seen`, for a short time at most. */
+static void stay_alert(struct pool *pool, const atomic_ulong *value, unsigned long seen) {
+    pthread_mutex_unlock(&pool->lock);
+    for (double end = clock_seconds() + ALERT_SECONDS; *value == seen && clock_seconds() < end;)
+        sched_yield();
+    pthread_mutex_lock(&pool->lock);
+}
+
 static void *serve(void *argument) {
     struct worker *self = argument;
     struct pool *pool = self->pool;
@@ -39,12 +54,14 @@ static void *serve(void *argument) {
     placement_bind(pool->placement, worker);
     pthread_mutex_lock(&pool->lock);
     for (unsigned long seen = 0; !pool->closing;) {
-        if (seen == pool->job || !pool->task) {
+        if (seen == pool->job)
+            stay_alert(pool, &pool->job, seen);
+        while (seen == pool->job)
             pthread_cond_wait(&pool->posted, &pool->lock);
-            continue;
-        }
         seen = pool->job;
         pool_task task = pool->task;
+        if (!task)
+            continue;
         pool->busy++;
         pthread_mutex_unlock(&pool->lock);
         drain(pool, task, worker);
@@ -88,6 +105,7 @@ void pool_free(struct pool *pool) {
         return;
     pthread_mutex_lock(&pool->lock);
     pool->closing = true;
+    pool->job++;
     pthread_cond_broadcast(&pool->posted);
     pthread_mutex_unlock(&pool->lock);
     for (unsigned i = 1; i < pool->started; i++)
@@ -125,6 +143,8 @@ void pool_for(struct pool *pool, size_t count, pool_task task, void *context) {
 
     pthread_mutex_lock(&pool->lock);
     pool->task = NULL;
+    for (unsigned long busy = 0; pool->busy && pool->busy != busy;)
+        stay_alert(pool, &pool->busy, busy = pool->busy);
     while (pool->busy)
         pthread_cond_wait(&pool->drained, &pool->lock);
     pthread_mutex_unlock(&pool->lock);

@@ -11,14 +11,15 @@ void carry_init(struct carry *carry, const struct table *table, uint32_t letters
         carry->rows[q + 1] = map[q] < GUARD_MAX_STATES ? guard_row(map[q]) : GUARD_PADDING;
 }
 
-void carry_cores(const struct carry *carry, const struct core_list *list, size_t first,
-                 size_t count, size_t to) {
-    for (size_t i = 0; i < count * list->stages; i++) {
-        struct guard guard = list->guards[first * list->stages + i];
-        for (int j = 0; j < GUARD_STATES; j++)
-            guard.rows[j] = carry->rows[guard.rows[j] / GUARD_ROW_WORDS];
-        list->guards[to * list->stages + i] = guard;
+void carry_sample(const struct table *table, uint32_t letters, const struct core_list *in,
+                  const struct core_list *out, size_t count) {
+    enum { MOST_PARTS = 32 };
+    uint64_t endings = word_count(table->letters, letters), parts = MIN(endings, MOST_PARTS);
+    for (size_t part = 0; part < parts; part++) {
+        struct carry carry;
+        /* The last letters decide most, so each part has its own. */
+        carry_init(&carry, table, letters, (uint32_t)(part * (endings / parts | 1) % endings));
+        for (size_t i = part; i < count; i += parts)
+            carry_core(&carry, in, i * in->count / count, out, i);
     }
-    for (size_t i = 0; i < count; i++)
-        list->words[to + i] = list->words[first + i] * carry->endings + carry->ending;
 }

@@ -12,9 +12,23 @@ struct carry {
 };
 
 void carry_init(struct carry *carry, const struct table *table, uint32_t letters, uint32_t ending);
-/* Writes the images of `count` cores from `first` on to `to` on. The ranges are the same or apart.
- * States that meet are then named twice. */
-void carry_cores(const struct carry *carry, const struct core_list *list, size_t first,
-                 size_t count, size_t to);
+
+/* Writes the image of core `from` of one list to place `to` of another, or to its own. States that
+ * meet are then named twice. */
+static inline void carry_core(const struct carry *carry, const struct core_list *in, size_t from,
+                              const struct core_list *out, size_t to) {
+    for (size_t stage = 0, stages = in->stages; stage < stages; stage++) {
+        struct guard guard = in->guards[from * stages + stage];
+        for (int j = 0; j < GUARD_STATES; j++)
+            guard.rows[j] = carry->rows[guard.rows[j] / GUARD_ROW_WORDS];
+        out->guards[to * stages + stage] = guard;
+    }
+    out->words[to] = in->words[from] * carry->endings + carry->ending;
+}
+
+/* Fills the first `count` places of `out`, which may be `in`, with evenly spread cores under evenly
+ * spread endings. `in` must have that many. */
+void carry_sample(const struct table *table, uint32_t letters, const struct core_list *in,
+                  const struct core_list *out, size_t count);
 
 #endif

@@ -59,6 +59,8 @@ static inline bool core_within(const struct core_list *list, size_t core, const 
 
 /* Sets the capacity exactly, which must hold `count`. After false, only free the list. */
 bool core_list_resize(struct core_list *list, struct budget *budget, size_t capacity);
+/* Writes all the cores of `from` to the places from `at` on. */
+void core_list_copy(const struct core_list *list, size_t at, const struct core_list *from);
 void core_list_free(struct core_list *list, struct budget *budget);
 
 #endif

@@ -61,6 +61,7 @@ bool cores_compose(struct cores *cores, struct budget *budget) {
 void cores_free(struct cores *cores, struct budget *budget) {
     budget_free(budget, cores->trie.nodes);
     core_list_free(&cores->trie.cores, budget);
+    core_list_free(&cores->sieve, budget);
     budget_free(budget, cores->shortcuts);
     *cores = (struct cores){0};
 }

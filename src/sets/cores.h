@@ -22,6 +22,7 @@ struct cores {
     uint32_t depth;
     bool skip_ghosts; /* no shortest word is lost if ghosts stay out of the batch */
     struct trie trie;
+    struct core_list sieve; /* see sets/sieve.h; none if it is empty */
     /* The maps of all words of `stride` letters, then of all words of depth % stride letters. */
     uint32_t stride, stride_words;
     uint16_t *shortcuts;

@@ -8,6 +8,7 @@
 
 enum {
     WEIGHT_BITS = 5,
+    SPARE_PICKS = 16, /* that listing a row may write past its sets */
     /* A cover draws a new sample once only this share of the last is left: a larger number draws
      * fewer samples, and makes more cores that suit only the sample. */
     COVER_LEFT_SHARE = 4,
@@ -60,6 +61,11 @@ struct simd {
     /* Writes cores of up to `least` states, such that each open image contains one, and returns how
      * many: at most one for each. It spoils the row of open images. */
     size_t (*cover)(const struct images *images, uint32_t least, uint16_t *out);
+    /* Takes up to BLOCK_SETS candidates, the sets `picks` and their words. Lists those that pass
+     * the sieve, every true one among them, in `kept`, which needs SPARE_PICKS more room. Returns
+     * how many. */
+    size_t (*sift)(const struct cores *cores, const struct set_list *sets, const uint32_t *picks,
+                   const uint32_t *words, size_t count, uint32_t *kept, void *scratch);
     /* The first position under `word` whose set lies inside `set`, or NO_POSITION. It is exact. */
     uint64_t (*refine)(const struct cores *cores, uint32_t word, const uint64_t *set);
 };

@@ -18,8 +18,8 @@ struct trie_node {
 };
 
 struct trie {
-    uint32_t words; /* of a set that a join slices; there every set passes for the later states */
-    uint32_t depth; /* the most states that the nodes of one path ask for */
+    uint32_t words;          /* of a set that a join slices; the guards name no later state */
+    uint32_t depth;          /* the most states that the nodes of one path ask for */
     struct trie_node *nodes; /* the root comes first */
     struct core_list cores;
 };

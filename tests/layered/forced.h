@@ -27,6 +27,10 @@ static inline struct trial forced_trial(uint64_t seed) {
     tune_at_random(&trial, "layered.core", 1, 9, &seed);
     tune_at_random(&trial, "layered.carry", 1, 9, &seed);
     tune_at_random(&trial, "layered.bucket", 1, 4, &seed);
+    trial_tune(&trial, layered_tunables, "layered.crowd", random_below(&seed, 4) ? 0 : 3);
+    trial_tune(&trial, layered_tunables, "layered.sieve-cost", random_below(&seed, 4) ? 0 : 1e300);
+    trial_tune(&trial, layered_tunables, "layered.sieve-share", random_below(&seed, 3) / 2.0);
+    trial_tune(&trial, cpu_tunables, "cpu.sift", 1 + random_below(&seed, 2));
     trial_tune(&trial, layered_tunables, "layered.guard-mass", random_below(&seed, 2));
     trial_tune(&trial, layered_tunables, "layered.ladder", random_below(&seed, 4) ? 1e300 : 0);
     trial_tune(&trial, layered_tunables, "layered.parallel", 0);

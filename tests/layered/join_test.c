@@ -21,9 +21,8 @@ static bool refine_all(void *context, const struct candidate *candidates, size_t
         const struct core_list *list = &harvest->cores->trie.cores;
         const uint64_t *set = list_at(harvest->queries, candidates[i].set);
         bool *found = &harvest->found[candidates[i].set];
-        *found = *found || (core_within(list, candidates[i].core, set) &&
-                            harvest->simd->refine(harvest->cores, list->words[candidates[i].core],
-                                                  set) != NO_POSITION);
+        *found = *found || harvest->simd->refine(harvest->cores, list->words[candidates[i].core],
+                                                 set) != NO_POSITION;
     }
     return true;
 }
@@ -64,7 +63,8 @@ static void check_join(uint64_t seed, uint32_t states) {
     struct budget budget;
     budget_init(&budget, (size_t)1 << 30);
     struct search search;
-    search_init(&search, (struct question){.automaton = automaton}, &budget, pool_new(1));
+    search_init(&search, (struct question){.automaton = automaton}, &budget,
+                pool_new(1 + seed % 3));
     search.tuning = &trial.tuning;
     struct frame frame;
     cr_assert_eq(frame_open(&frame, &search, 40, NULL, NULL), SYNCHRO_OK);

@@ -1,7 +1,8 @@
-/* Covers, carrying and refinement, against the images listed one at a time. */
+/* Covers, carrying, sifting and refinement, against the images listed one at a time. */
 #include "base/util.h"
 #include "sets/carry.h"
 #include "sets/coverer.h"
+#include "sets/sieve.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -49,7 +50,8 @@ static void image_of(const struct scene *s, size_t index, uint64_t word, uint32_
                      uint64_t *set) {
     uint64_t image[MOST_WORDS], unit = word_count(s->table.letters, depth);
     memcpy(set, list_at(&s->sets, index), s->table.words * sizeof *set);
-    while ((unit /= s->table.letters)) {
+    for (uint32_t i = 0; i < depth; i++) {
+        unit /= s->table.letters;
         table_image(&s->table, set, (uint32_t)(word / unit % s->table.letters), image);
         memcpy(set, image, s->table.words * sizeof *set);
     }
@@ -114,7 +116,8 @@ Test(cover, every_image_holds_a_core_of_its_word_on_every_instruction_set) {
         for (uint32_t ending = endings; ending--;) {
             struct carry carry;
             carry_init(&carry, &s.table, carried, ending);
-            carry_cores(&carry, &cores, 0, cores.count, ending * cores.count);
+            for (size_t i = 0; i < cores.count; i++)
+                carry_core(&carry, &cores, i, &cores, ending * cores.count + i);
         }
         cores.count *= endings;
         images += expect_covered(&s, &cores, rule.depth + carried);
@@ -201,4 +204,62 @@ Test(cover, refinement_finds_the_first_image_inside_a_set) {
         close_scene(&s);
     }
     cr_expect(hits >= 36 && misses >= 18, "%u hits, %u misses", hits, misses);
+}
+
+static bool holds_an_image(const struct scene *s, uint32_t word, uint32_t depth,
+                           const uint64_t *set) {
+    uint64_t before[2][MOST_WORDS];
+    for (uint32_t i = 0; i < depth; set = before[i++ % 2], word /= s->table.letters)
+        table_preimage(&s->table, set, word % s->table.letters, before[i % 2]);
+    for (size_t i = 0; i < s->sets.count; i++)
+        if (set_within(list_at(&s->sets, i), set, s->table.words))
+            return true;
+    return false;
+}
+
+/* Each lane has its own word, as long as the numbers of words allow. Every second set is an image,
+ * under that word or under another. */
+Test(cover, the_sieve_keeps_every_true_candidate_and_few_others) {
+    static const uint32_t letters[] = {1, 2, 2, 3, 4, 5, 17}, depths[] = {9, 0, 30, 19, 5, 13, 3};
+    static const size_t counts[] = {1, 65, 511, 512};
+    size_t true_ones = 0, false_ones = 0, passed = 0;
+    for (uint64_t seed = 0; seed < 42; seed++) {
+        uint64_t random = seed;
+        struct scene s;
+        open_scene(&s, 50 + 14 * (uint32_t)seed, letters[seed % 7], 90, &random);
+        const struct simd *simd = simd_at((int)(seed % LEVELS));
+        struct cores cores = {.table = &s.table, .base = &s.base, .depth = depths[seed % 7]};
+        cr_assert(sieve_make(&cores, seed % 2 ? 0.6 : 1, simd, &s.budget));
+        uint32_t count = (uint32_t)counts[seed % 4],
+                 all = (uint32_t)word_count(s.table.letters, cores.depth);
+        uint32_t picks[BLOCK_SETS], words[BLOCK_SETS], kept[BLOCK_SETS + SPARE_PICKS];
+        struct set_list sets = {.words = s.table.words};
+        cr_assert(list_resize(&sets, &s.budget, count));
+        for (uint32_t i = 0; i < count; i++) {
+            picks[i] = count - 1 - i;
+            words[i] = random_below(&random, all);
+            image_of(&s, random_below(&random, 90), i % 2 ? random_below(&random, all) : words[i],
+                     cores.depth, list_at(&sets, picks[i]));
+        }
+        void *scratch = budget_alloc(&s.budget, simd_scratch_bytes(s.table.words), 1);
+        bool stays[BLOCK_SETS] = {0};
+        for (size_t i = simd->sift(&cores, &sets, picks, words, count, kept, scratch); i--;) {
+            cr_assert_lt(kept[i], count);
+            stays[kept[i]] = true;
+        }
+        for (uint32_t i = 0; i < count; i++) {
+            bool is_true = holds_an_image(&s, words[i], cores.depth, list_at(&sets, picks[i]));
+            if (is_true && !stays[i])
+                cr_assert_fail("seed %d: candidate %u is lost", (int)seed, i);
+            true_ones += is_true;
+            false_ones += !is_true;
+            passed += !is_true && stays[i];
+        }
+        budget_free(&s.budget, scratch);
+        list_free(&sets, &s.budget);
+        cores_free(&cores, &s.budget);
+        close_scene(&s);
+    }
+    cr_expect(true_ones > 5000 && false_ones > 2000 && 10 * passed < false_ones,
+              "%zu true, %zu of %zu false ones passed", true_ones, passed, false_ones);
 }

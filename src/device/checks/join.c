@@ -1,13 +1,14 @@
-/* The kernels `slices`, `join` and `refine`, on a batch with one hit planted among near misses. */
+/* The kernels `slices`, `join`, `sift` and `refine`, on a batch with a hit among near misses. */
 #include "base/util.h"
 #include "device/checks/sample.h"
 #include "device/offload/joiner.h"
-#include "sets/simd.h"
+#include "sets/sieve.h"
 
 #include <string.h>
 
 /* Under two letters, a depth of 7 takes one shortcut of six letters and one of the rest. */
 enum { BASE = 5, DEPTH = 7, CORES = 9, STAGES = 3, FIRST_WORD = 40, WORD_STEP = 7 };
+enum { SPLIT = CORES / 2 }; /* the first core of the second bucket */
 
 struct scene {
     struct check_sample sample; /* the base, and then the batch */
@@ -19,15 +20,15 @@ struct scene {
     uint32_t words[CORES];
 };
 
+/* Of those that are sliced. */
 static uint32_t last_word(const struct scene *scene) {
-    return MIN(scene->batch.words, GUARD_MAX_WORDS) - 1;
+    return MIN(MAX(scene->batch.words, 2) - 2, GUARD_MAX_WORDS - 1);
 }
 
 /* Guards may name any states here, since a set that fails one is simply not expected to hit. Core c
  * asks for states 1 + c and 20 + c in its first and last stage; the second bucket for state 0. Wide
- * sets leave their last word unsliced, and each core asks for a state there too. */
+ * sets leave their last word unsliced, and each core asks for a state of the one before it. */
 static void build_trie(struct scene *scene) {
-    enum { SPLIT = CORES / 2 };
     scene->nodes[0] = (struct trie_node){.first = 1, .count = 2};
     scene->nodes[1] = (struct trie_node){.count = SPLIT, .is_bucket = true};
     scene->nodes[2] = (struct trie_node){SPLIT, CORES - SPLIT, true, guard_row(0)};
@@ -38,7 +39,7 @@ static void build_trie(struct scene *scene) {
         core_rows(&cores, core)[GUARD_STATES] = guard_row(last_word(scene) * 64 + 30 + core);
         cores.words[core] = FIRST_WORD + core * WORD_STEP;
     }
-    scene->cores.trie = (struct trie){MAX(last_word(scene), 1), 1, scene->nodes, cores};
+    scene->cores.trie = (struct trie){last_word(scene) + 1, 1, scene->nodes, cores};
 }
 
 static void let_through(const struct scene *scene, uint64_t *set, uint32_t core) {
@@ -62,14 +63,60 @@ static enum batch_verdict join_once(struct joiner *joiner, const struct scene *s
     return joiner_run(joiner, buffer, scene->batch.count, position);
 }
 
+static bool passes_sieve(const struct cores *cores, uint32_t word, const uint64_t *set) {
+    uint64_t before[2][MAX_SET_WORDS];
+    for (uint32_t i = 0; i < DEPTH; set = before[i++ % 2], word /= SAMPLE_LETTERS)
+        table_preimage(cores->table, set, word % SAMPLE_LETTERS, before[i % 2]);
+    for (size_t core = 0; core < cores->sieve.count; core++)
+        if (core_within(&cores->sieve, core, set))
+            return true;
+    return false;
+}
+
+/* After a join of one launch: whether as many candidates are left as should be, and only those. */
+static bool sifted_right(struct joiner *joiner, const struct scene *scene) {
+    struct device *device = joiner->device;
+    u32 count = 0;
+    struct candidate *list = selftest_allocate(device, joiner->candidates.bytes, 1);
+    device_download(device, 0, &count, &joiner->status, JOIN_CANDIDATES * sizeof count,
+                    sizeof count);
+    bool right = device_wait(device, 0) && list && count <= joiner->plan.candidate_room;
+    if (right && count)
+        device_download(device, 0, list, &joiner->candidates, 0, count * sizeof *list);
+    right = device_wait(device, 0) && right;
+    size_t left = 0, expected = 0;
+    for (size_t i = 0; right && i < count; i++) {
+        struct candidate c = list[i];
+        left += c.set != STRUCK_OUT;
+        right = c.set == STRUCK_OUT ||
+                (c.set < scene->batch.count && c.core < CORES &&
+                 passes_sieve(&scene->cores, scene->words[c.core], list_at(&scene->batch, c.set)));
+    }
+    for (size_t i = 0; i < scene->batch.count; i++) {
+        const uint64_t *set = list_at(&scene->batch, i);
+        for (uint32_t core = 0; core < CORES; core++)
+            expected += core_within(&scene->cores.trie.cores, core, set) &&
+                        (core < SPLIT || set_has(set, 0)) &&
+                        passes_sieve(&scene->cores, scene->words[core], set);
+    }
+    budget_free(device->budget, list);
+    return right && left == expected;
+}
+
 /* First no set hits, though many are candidates; then one does. */
 static bool miss_then_hit(struct device *device, struct scene *scene, struct joiner_limits limits,
                           uint64_t seed) {
     size_t count = scene->batch.count, bytes = device_set_bytes(device);
     for (size_t i = 0; i < count; i++) {
         uint64_t *set = list_at(&scene->batch, i);
+        uint32_t core = random_below(&seed, CORES);
+        if (i % 6 == 0) { /* some of these pass the sieve */
+            cores_image(&scene->cores, (uint64_t)scene->words[core] * BASE + i % BASE, set);
+            uint64_t *word = &set[random_below(&seed, scene->batch.words)];
+            *word &= *word - 1;
+        }
         if (i % 3 == 0)
-            let_through(scene, set, random_below(&seed, CORES));
+            let_through(scene, set, core);
         if (hits_any(scene, set))
             memset(set, 0, bytes);
     }
@@ -79,7 +126,8 @@ static bool miss_then_hit(struct device *device, struct scene *scene, struct joi
     bool right = joiner_open(&joiner, device, &scene->cores, limits) &&
                  joiner_reserve(&joiner, count) &&
                  device_allocate(device, &buffer, count * bytes) &&
-                 join_once(&joiner, scene, &buffer, &position) == BATCH_MISS;
+                 join_once(&joiner, scene, &buffer, &position) == BATCH_MISS &&
+                 (!joiner.plan.sieve_cores || sifted_right(&joiner, scene));
     if (right) {
         uint32_t core = random_below(&seed, CORES);
         uint64_t *set = list_at(&scene->batch, count - 1 - random_below(&seed, MIN(count, 40)));
@@ -96,7 +144,7 @@ static bool miss_then_hit(struct device *device, struct scene *scene, struct joi
     return right;
 }
 
-static uint64_t check_join(struct device *device, uint32_t size, uint64_t seed,
+static uint64_t check_join(struct device *device, uint32_t size, uint64_t seed, bool sieved,
                            struct joiner_limits limits) {
     struct scene scene = {0};
     bool right = check_sample_make(&scene.sample, device, BASE + (size_t)size, 0, &seed);
@@ -108,27 +156,37 @@ static uint64_t check_join(struct device *device, uint32_t size, uint64_t seed,
         scene.cores =
             (struct cores){.table = &scene.sample.table, .base = &scene.base, .depth = DEPTH};
         build_trie(&scene);
-        right = sliced_init(&scene.base, &base, NULL, scene.sample.table.states, device->budget) &&
-                        cores_compose(&scene.cores, device->budget)
-                    ? miss_then_hit(device, &scene, limits, seed)
-                    : device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the self-test");
+        right =
+            sliced_init(&scene.base, &base, NULL, scene.sample.table.states, device->budget) &&
+                    cores_compose(&scene.cores, device->budget) &&
+                    (!sieved || sieve_make(&scene.cores, 0.5, simd_select(NULL), device->budget))
+                ? miss_then_hit(device, &scene, limits, seed)
+                : device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the self-test");
     }
     sliced_free(&scene.base, device->budget);
     budget_free(device->budget, scene.cores.shortcuts);
+    core_list_free(&scene.cores.sieve, device->budget);
     check_sample_free(&scene.sample, device);
     return right ? 2 * (uint64_t)size : 0;
 }
 
 /* With hardly any room for candidates or fuel, the kernel tests them itself and is resumed. */
 uint64_t join_check(struct device *device, uint32_t size, uint64_t seed) {
-    return check_join(device, size, seed,
+    return check_join(device, size, seed, false,
                       (struct joiner_limits){.candidates = 1, .fuel = 1, .page_bytes = 1 << 20});
 }
 
 uint64_t refine_check(struct device *device, uint32_t size, uint64_t seed) {
     return check_join(
-        device, size, seed,
+        device, size, seed, false,
         (struct joiner_limits){.candidates = size, .fuel = 1 << 16, .page_bytes = 1 << 20});
+}
+
+uint64_t sift_check(struct device *device, uint32_t size, uint64_t seed) {
+    return check_join(device, size, seed, true,
+                      (struct joiner_limits){.candidates = (size_t)size * CORES,
+                                             .fuel = 1 << 30,
+                                             .page_bytes = 1 << 20});
 }
 
 uint64_t slices_check(struct device *device, uint32_t size, uint64_t seed) {

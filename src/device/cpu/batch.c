@@ -8,6 +8,8 @@ const struct tunable cpu_tunables[] = {
      "a join asks early for the sets of larger lists: fewer cache misses, more instructions"},
     {"cpu.defer", 1024, 1, 1e18,
      "lists from this size on drop covered sets at every second step only"},
+    {"cpu.sift", 64, 1, 1e18,
+     "fewer candidates than this skip the sieve, which costs a whole block"},
     {0},
 };
 
@@ -15,8 +17,8 @@ const struct tunable cpu_tunables[] = {
  * with few letters, every second list is only noted as some letters on the list before it. */
 enum { DEFERRING_LETTERS = 3 };
 
-/* Candidates are refined in runs, since a join pushes the base out of the cache. */
-enum { REFINED_RUN = 2048 };
+/* Candidates are tested in runs, since a join pushes the base and the sieve out of the cache. */
+enum { TESTED_RUN = 4 * BLOCK_SETS };
 
 struct letter_range {
     uint32_t first, count;
@@ -32,7 +34,9 @@ struct cpu_engine {
     uint16_t *map;
     uint64_t position;
     size_t waiting;
-    struct candidate run[REFINED_RUN];
+    size_t least_sifted;
+    void *sift_scratch;                           /* NULL without a sieve */
+    uint32_t sets[TESTED_RUN], words[TESTED_RUN]; /* of the waiting candidates */
 };
 
 static size_t cached_sets(const struct batch_job *job) {
@@ -50,10 +54,14 @@ static size_t scratch_bytes(const struct batch_job *job) {
                simd_join_bytes(&job->cores->trie, job->batch_sets));
 }
 
+static size_t sift_bytes(const struct batch_job *job) {
+    return job->cores->sieve.count ? simd_scratch_bytes(job->root->words) : 0;
+}
+
 size_t cpu_batch_bytes(const struct batch_job *job) {
     return (row_words(job) + 2 * (size_t)job->lists + job->cores->table->states) *
                sizeof(uint64_t) +
-           scratch_bytes(job) + sizeof(struct cpu_engine) + 1024;
+           scratch_bytes(job) + sift_bytes(job) + sizeof(struct cpu_engine) + 1024;
 }
 
 static struct set_list view_of(const struct cpu_engine *cpu, uint32_t list) {
@@ -128,36 +136,41 @@ static bool may_go_on(const struct cpu_engine *cpu) {
     return cpu->position == NO_POSITION && !*job->abandoned && !search_stopped(job->search);
 }
 
-/* True if every waiting candidate was refuted. */
-static bool refine_run(struct cpu_engine *cpu) {
-    enum { AHEAD = 4, BETWEEN_LOOKS = 256 };
+/* True if all of these waiting candidates, a block at most, were refuted. */
+static bool test_block(struct cpu_engine *cpu, size_t first, size_t count) {
     const struct cores *cores = cpu->engine.job.cores;
-    const uint32_t *words = cores->trie.cores.words;
     struct set_list batch = view_of(cpu, cpu->engine.job.lists);
+    const uint32_t *sets = cpu->sets + first, *words = cpu->words + first;
+    uint32_t kept[BLOCK_SETS + SPARE_PICKS];
+    bool sifted = cpu->sift_scratch && count >= cpu->least_sifted;
+    for (size_t i = 0; i < count; i++)
+        prefetch_set(&batch, sets[i]);
+    if (sifted)
+        count = cpu->simd->sift(cores, &batch, sets, words, count, kept, cpu->sift_scratch);
+    for (size_t i = 0; i < count && cpu->position == NO_POSITION; i++) {
+        size_t at = sifted ? kept[i] : i;
+        cpu->position = cpu->simd->refine(cores, words[at], list_at(&batch, sets[at]));
+    }
+    return may_go_on(cpu);
+}
+
+/* True if every waiting candidate was refuted. */
+static bool test_run(struct cpu_engine *cpu) {
     size_t count = cpu->waiting;
     cpu->waiting = 0;
-    for (size_t i = 0; i < count; i++) {
-        struct candidate next = cpu->run[MIN(i + AHEAD, count - 1)];
-        __builtin_prefetch(words + next.core);
-        prefetch_set(&batch, next.set);
-        cpu->position =
-            cpu->simd->refine(cores, words[cpu->run[i].core], list_at(&batch, cpu->run[i].set));
-        if (cpu->position != NO_POSITION || ((i + 1) % BETWEEN_LOOKS == 0 && !may_go_on(cpu)))
+    for (size_t first = 0; first < count; first += BLOCK_SETS)
+        if (!test_block(cpu, first, MIN(BLOCK_SETS, count - first)))
             return false;
-    }
     return true;
 }
 
 static bool check_candidates(void *context, const struct candidate *candidates, size_t count) {
     struct cpu_engine *cpu = context;
-    const struct core_list *cores = &cpu->engine.job.cores->trie.cores;
-    struct set_list batch = view_of(cpu, cpu->engine.job.lists);
-    for (size_t i = 0; i < count; i++)
-        prefetch_set(&batch, candidates[i].set);
+    const uint32_t *words = cpu->engine.job.cores->trie.cores.words;
     for (size_t i = 0; i < count; i++) {
-        if (core_within(cores, candidates[i].core, list_at(&batch, candidates[i].set)))
-            cpu->run[cpu->waiting++] = candidates[i];
-        if (cpu->waiting == REFINED_RUN && !refine_run(cpu))
+        cpu->sets[cpu->waiting] = candidates[i].set;
+        cpu->words[cpu->waiting++] = words[candidates[i].core];
+        if (cpu->waiting == TESTED_RUN && !test_run(cpu))
             return false;
     }
     return may_go_on(cpu);
@@ -174,7 +187,7 @@ static enum batch_verdict cpu_join(struct batch_engine *engine, uint64_t *positi
                         .context = cpu};
     cpu->position = NO_POSITION;
     cpu->waiting = 0;
-    if (cpu->simd->join(&join) && refine_run(cpu))
+    if (cpu->simd->join(&join) && test_run(cpu))
         return BATCH_MISS;
     *position = cpu->position;
     return cpu->position == NO_POSITION ? BATCH_UNSETTLED : BATCH_HIT;
@@ -185,6 +198,7 @@ static void cpu_close(struct batch_engine *engine) {
     struct budget *budget = engine->job.search->budget;
     budget_free(budget, cpu->rows);
     budget_free(budget, cpu->scratch);
+    budget_free(budget, cpu->sift_scratch);
     budget_free(budget, cpu->deferred);
     budget_free(budget, cpu->map);
     budget_free(budget, engine->counts);
@@ -203,8 +217,11 @@ struct batch_engine *cpu_batch_open(const struct batch_job *job) {
     cpu->scratch = budget_alloc(budget, scratch_bytes(job), 1);
     cpu->deferred = budget_alloc(budget, job->lists + 1, sizeof *cpu->deferred);
     cpu->least_deferred = (size_t)tuned(job->search->tuning, &cpu_tunables[1]);
+    cpu->least_sifted = (size_t)tuned(job->search->tuning, &cpu_tunables[2]);
     cpu->map = budget_alloc(budget, job->cores->table->states, sizeof *cpu->map);
-    if (!cpu->deferred || !cpu->map || !cpu->engine.counts || !cpu->rows || !cpu->scratch) {
+    cpu->sift_scratch = sift_bytes(job) ? budget_alloc(budget, sift_bytes(job), 1) : NULL;
+    if ((sift_bytes(job) && !cpu->sift_scratch) || !cpu->deferred || !cpu->map ||
+        !cpu->engine.counts || !cpu->rows || !cpu->scratch) {
         cpu_close(&cpu->engine);
         return NULL;
     }

@@ -1,6 +1,9 @@
 #include "device/offload/joiner.h"
 
 #include "base/util.h"
+#include "sets/sieve.h"
+
+#include <string.h>
 
 _Static_assert(GUARD_STATES == 4 && GUARD_ROW_WORDS == 8 && GUARD_PADDING == 0 &&
                    GUARD_MAX_WORDS == 8 && (int)GROUP_SETS == UNION_SETS,
@@ -9,7 +12,7 @@ _Static_assert(GUARD_STATES == 4 && GUARD_ROW_WORDS == 8 && GUARD_PADDING == 0 &
 enum {
     UPLOAD_PIECE = 32 << 20, /* bytes between looks at the limits */
     MOST_PARTS = 256,        /* tasks for a bucket that every set reaches, on a GPU */
-    SHARED_ARGUMENTS = 7,    /* all those of `refine` */
+    SHARED_ARGUMENTS = 7,    /* all those of `refine`, and as many as `sift` has */
 };
 
 static bool may_go_on(const struct joiner *joiner) {
@@ -24,6 +27,11 @@ static size_t rows_bytes(const struct joiner *joiner) {
 static size_t join_local_bytes(const struct joiner *joiner) {
     return rows_bytes(joiner) + (ROUTE_BLOCKS + 2) * block_row_bytes(joiner->device) +
            block_sets(joiner->device) * sizeof(u32);
+}
+
+/* Two blocks with their masks, the planes of the letters, and the lanes that pass. */
+static size_t sift_local_bytes(const struct device *device) {
+    return (64 * (size_t)device->words + 2 + 64 + 1) * block_row_bytes(device);
 }
 
 static bool send(struct joiner *joiner, const struct buffer *to, size_t offset, const void *from,
@@ -66,7 +74,14 @@ static struct join_plan make_plan(const struct joiner *joiner, const struct core
         .base_pitch = (u32)(cores->base->pitch * sizeof(u64) / block_row_bytes(joiner->device)),
         .strides = cores->depth / cores->stride,
         .stride_words = cores->stride_words,
+        .depth = cores->depth,
+        .letters = cores->table->letters,
+        .letter_bits = sieve_letter_bits(cores->table->letters),
+        .sieve_stages = cores->sieve.stages,
     };
+    /* Without room to sift, every candidate gets the exact test. */
+    if (sift_local_bytes(joiner->device) <= joiner->device->limits[KERNEL_sift].local_memory)
+        plan.sieve_cores = (u32)cores->sieve.count;
     /* Rounded up to whole bits, the digits of a word still take fewer than 64. */
     while ((u64)1 << plan.stride_bits < plan.stride_words)
         plan.stride_bits++;
@@ -88,6 +103,13 @@ bool joiner_open(struct joiner *joiner, struct device *device, const struct core
     buffer_from(device, &joiner->plan_buffer, &joiner->plan, sizeof joiner->plan);
     buffer_from(device, &joiner->shortcuts, cores->shortcuts, cores_shortcut_bytes(cores));
     buffer_from(device, &joiner->base, cores->base->rows, sliced_bytes(cores->base));
+    if (joiner->plan.sieve_cores) {
+        const struct table *table = cores->table;
+        buffer_from(device, &joiner->maps, table->maps,
+                    (size_t)table->letters * table->states * sizeof *table->maps);
+        buffer_from(device, &joiner->sieve, cores->sieve.guards,
+                    cores->sieve.count * cores->sieve.stages * sizeof *cores->sieve.guards);
+    }
     buffer_from(device, &joiner->task_buffer, tasks->items, tasks->count * sizeof *tasks->items);
     buffer_from(device, &joiner->paths, tasks->paths, tasks->path_states * sizeof *tasks->paths);
     device_allocate(device, &joiner->progress, tasks->count * sizeof(u32));
@@ -114,7 +136,8 @@ void joiner_close(struct joiner *joiner) {
     struct device *device = joiner->device;
     struct buffer *buffers[] = {&joiner->plan_buffer, &joiner->shortcuts, &joiner->base,
                                 &joiner->task_buffer, &joiner->paths,     &joiner->progress,
-                                &joiner->candidates,  &joiner->status,    &joiner->sliced};
+                                &joiner->candidates,  &joiner->status,    &joiner->sliced,
+                                &joiner->maps,        &joiner->sieve};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         device_free(device, buffers[i]);
     for (size_t page = 0; joiner->pages && page < joiner->tasks.pages; page++) {
@@ -155,6 +178,13 @@ static bool run_shift(struct joiner *joiner, const struct buffer *sets, size_t c
     blocks_launch(device, KERNEL_join, shift.count, join_local_bytes(joiner), arguments,
                   COUNT_OF(arguments));
     size_t groups = MIN(blocks_at_once(device) / 4, joiner->plan.candidate_room / 64 + 1);
+    struct argument sifting[SHARED_ARGUMENTS];
+    memcpy(sifting, arguments, sizeof sifting);
+    sifting[1].buffer = &joiner->maps;
+    sifting[2].buffer = &joiner->sieve;
+    if (joiner->plan.sieve_cores)
+        blocks_launch(device, KERNEL_sift, groups, sift_local_bytes(device), sifting,
+                      SHARED_ARGUMENTS);
     blocks_launch(device, KERNEL_refine, groups, 0, arguments, SHARED_ARGUMENTS);
     device_download(device, 0, status, &joiner->status, 0, JOIN_STATUS_WORDS * sizeof(u32));
     return device_wait(device, 0);

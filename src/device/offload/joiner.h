@@ -26,7 +26,7 @@ struct joiner {
     struct core_page *pages;
     size_t page_cores;
     struct buffer plan_buffer, shortcuts, base, task_buffer, paths, progress, candidates, status;
-    struct buffer sliced;
+    struct buffer sliced, maps, sieve;
 };
 
 /* Sends the cores. False if the device failed or lacks room, or if stopped. Close it either way. */

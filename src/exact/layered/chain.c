@@ -9,7 +9,6 @@ enum {
     /* Cores counted to choose a chain: more gives better chains, at more cost. */
     SAMPLE_SHARE = 16,
     SAMPLE_LEAST = 256,
-    SAMPLE_MOST = 2048,
     SAMPLE_HOLDERS = 6, /* fewer than this say too little; the rest is sampled anew */
     AHEAD = 8,          /* cores past a slot's next place that are asked for */
 };
@@ -35,14 +34,14 @@ enum {
 struct census {
     int32_t holders[GUARD_ROWS];
     uint16_t last[GUARD_ROWS];
-    uint16_t before[SAMPLE_MOST * 16 + 1];
-    uint32_t cores[SAMPLE_MOST];
-    bool gone[SAMPLE_MOST];
+    uint16_t before[CHAIN_SAMPLE * 16 + 1];
+    uint32_t cores[CHAIN_SAMPLE];
+    bool gone[CHAIN_SAMPLE];
 };
 
-static size_t take_census(struct census *census, struct core_range cores) {
+static size_t take_census(struct census *census, struct core_range cores, size_t total) {
     size_t width = (size_t)cores.list->stages * GUARD_STATES;
-    size_t size = MIN(MAX(cores.count / SAMPLE_SHARE, SAMPLE_LEAST), SAMPLE_MOST);
+    size_t size = MIN(MAX(total / SAMPLE_SHARE, SAMPLE_LEAST), CHAIN_SAMPLE);
     size = MIN(MIN(size, cores.count), (COUNT_OF(census->before) - 1) / width);
     memset(census->holders, 0, sizeof census->holders);
     memset(census->last, 0, sizeof census->last);
@@ -75,11 +74,11 @@ static void drop_holders(struct census *census, const struct core_list *list, ui
     }
 }
 
-void chain_choose(struct chain *chain, struct core_range cores, const uint64_t *known,
+void chain_choose(struct chain *chain, struct core_range cores, size_t total, const uint64_t *known,
                   uint32_t words, double least) {
     struct census census;
     uint32_t rows = 64 * words + 1;
-    double scale = (double)cores.count / (double)take_census(&census, cores);
+    double scale = (double)total / (double)take_census(&census, cores, total);
     for (uint32_t w = 0; w < words; w++)
         for (uint64_t bits = known[w]; bits; bits &= bits - 1)
             census.holders[1 + 64 * w + (uint32_t)__builtin_ctzll(bits)] = 0;
@@ -115,9 +114,12 @@ static inline void classify(const struct chain *chain, const uint16_t *core, siz
     }
 }
 
-void chain_classify(const struct chain *chain, struct core_range cores, uint8_t *slots) {
+void chain_classify(const struct chain *chain, struct core_range cores, uint8_t *slots,
+                    uint32_t *counts) {
     BY_STAGES(cores.list->stages, classify(chain, core_rows(cores.list, cores.first), cores.count,
                                            STAGES, slots + cores.first))
+    for (size_t i = cores.first; i < cores.first + cores.count; i++)
+        counts[slots[i]]++;
 }
 
 void chain_sort_start(struct chain_sort *sort, struct core_range cores, uint8_t *slots,

@@ -5,7 +5,10 @@
 
 #include "sets/core_list.h"
 
-enum { CHAIN_SLOTS = 64 };
+enum {
+    CHAIN_SLOTS = 64,
+    CHAIN_SAMPLE = 2048, /* the most cores that are counted to choose a chain */
+};
 
 /* The cores first .. first + count - 1. */
 struct core_range {
@@ -20,12 +23,13 @@ struct chain {
     uint64_t places[GUARD_ROWS];
 };
 
-/* From a sample. Each state is held by about `least` cores or more, lies in a set's first `words`
- * words, and is none of `known`. The chain may be empty. */
-void chain_choose(struct chain *chain, struct core_range cores, const uint64_t *known,
+/* From a sample of `cores`, which stand for `total`. Each state is held by about `least` of those
+ * or more, lies in a set's first `words` words, and is none of `known`. The chain may be empty. */
+void chain_choose(struct chain *chain, struct core_range cores, size_t total, const uint64_t *known,
                   uint32_t words, double least);
-/* Writes each core's slot: `slots` is indexed as the list is. */
-void chain_classify(const struct chain *chain, struct core_range cores, uint8_t *slots);
+/* Writes each core's slot, and adds it to `counts`. `slots` is indexed as the list is. */
+void chain_classify(const struct chain *chain, struct core_range cores, uint8_t *slots,
+                    uint32_t *counts);
 
 /* Sorts cores by their slots in place, in as many calls as the caller likes. */
 struct chain_sort {

@@ -4,15 +4,11 @@
 #include "device/devices.h"
 #include "exact/layered/offload.h"
 #include "exact/layered/tuning.h"
-#include "sets/carry.h"
-
-#include <string.h>
 
 enum {
-    TASKS_A_THREAD = 64,  /* more evens out the threads, and repeats the first steps more often */
-    HELD_CORES = 1024,    /* that a thread gathers before it files them */
-    CARRIED_CORES = 4096, /* in one task */
-    WORDS_A_LOOK = 64,    /* between looks at the limits, if they make few cores */
+    TASKS_A_THREAD = 64, /* more evens out the threads, and repeats the first steps more often */
+    HELD_CORES = 1024,   /* that a thread gathers before it files them */
+    WORDS_A_LOOK = 64,   /* between looks at the limits, if they make few cores */
 };
 
 struct hand {
@@ -29,14 +25,11 @@ struct maker {
 };
 
 static void file_cores(struct maker *maker, struct core_list *held) {
-    struct core_list *out = maker->out;
-    size_t count = held->count, at = atomic_fetch_add(&maker->made, count);
+    size_t at = atomic_fetch_add(&maker->made, held->count);
+    devices_count_cpu(maker->search->devices, held->count);
+    if (at + held->count <= maker->out->capacity)
+        core_list_copy(maker->out, at, held);
     held->count = 0;
-    devices_count_cpu(maker->search->devices, count);
-    if (at + count > out->capacity)
-        return;
-    memcpy(core_rows(out, at), held->guards, count * out->stages * sizeof *out->guards);
-    memcpy(out->words + at, held->words, count * sizeof *out->words);
 }
 
 static void run_task(void *context, size_t task, unsigned worker) {
@@ -87,8 +80,8 @@ static bool make_on_cpu(const struct frame *frame, const struct shape *shape, st
     return fits;
 }
 
-static bool make_covers(const struct frame *frame, const struct shape *shape,
-                        struct core_list *cores) {
+bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores) {
+    *cores = (struct core_list){.stages = core_stages(shape->least)};
     struct search *search = frame->search;
     struct cover_rule rule = shape_rule(frame, shape);
     size_t left = budget_left(search->budget), made = 0;
@@ -107,38 +100,5 @@ static bool make_covers(const struct frame *frame, const struct shape *shape,
             break;
     }
     cores->count = made;
-    return true;
-}
-
-/* The list starts with the covers' cores, and has room for one copy of them for each ending. */
-struct carrier {
-    const struct frame *frame;
-    const struct core_list *list;
-    uint32_t letters, endings;
-};
-
-/* The copy for ending 0 overwrites the original, so it is the last. */
-static void carry_piece(void *context, size_t piece, unsigned worker) {
-    const struct carrier *c = context;
-    size_t first = piece * CARRIED_CORES, count = c->list->count;
-    (void)worker;
-    for (uint32_t ending = c->endings; ending-- && !search_stopped(c->frame->search);) {
-        struct carry carry;
-        carry_init(&carry, &c->frame->table, c->letters, ending);
-        carry_cores(&carry, c->list, first, MIN(CARRIED_CORES, count - first),
-                    ending * count + first);
-    }
-}
-
-bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores) {
-    struct search *search = frame->search;
-    size_t endings = word_count(frame->table.letters, shape->carried);
-    *cores = (struct core_list){.stages = core_stages(shape->least)};
-    if (!make_covers(frame, shape, cores) || cores->count * endings >= INT32_MAX ||
-        !core_list_resize(cores, search->budget, cores->count * endings))
-        return false;
-    struct carrier carrier = {frame, cores, shape->carried, (uint32_t)endings};
-    pool_for(search->pool, ceil_div(cores->count, CARRIED_CORES), carry_piece, &carrier);
-    cores->count *= endings;
-    return !search_stopped(search);
+    return core_list_resize(cores, search->budget, made);
 }

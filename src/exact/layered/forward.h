@@ -1,4 +1,4 @@
-/* Makes the cores of the forward side. */
+/* Makes the covers of the forward side: its cores before they are carried. */
 #ifndef SYNCHRO_EXACT_LAYERED_FORWARD_H
 #define SYNCHRO_EXACT_LAYERED_FORWARD_H
 

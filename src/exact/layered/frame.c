@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "exact/layered/chunks.h"
+#include "exact/layered/stepping.h"
 #include "exact/layered/tuning.h"
 #include "search/endings.h"
 
@@ -34,12 +35,15 @@ static void free_levels(struct levels *levels, struct budget *budget) {
     budget_free(budget, levels->lists);
 }
 
-static void step_blocks(struct frame *frame, const struct table *table, const uint16_t *map,
-                        enum step_kind kind, struct set_list from, struct set_list *to) {
-    for (size_t i = 0; i < from.count; i += BLOCK_SETS)
-        to->count +=
-            frame->simd->step(table, map, kind, list_at(&from, i), MIN(BLOCK_SETS, from.count - i),
-                              list_at(to, to->count), frame->scratch);
+/* After a short list, the blocks compare different letters. */
+static void reduce_again(const struct stepping *how, struct set_list *sets) {
+    const struct simd *simd = simd_select(how->search->tuning);
+    size_t count = sets->count;
+    sets->count = 0;
+    for (size_t i = 0; i < count; i += BLOCK_SETS)
+        sets->count +=
+            simd->step(how->table, NULL, how->kind, list_at(sets, i), MIN(BLOCK_SETS, count - i),
+                       list_at(sets, sets->count), how->scratch);
 }
 
 /* Adds levels while the last has fewer than `enough` sets and the next is sure to fit. With
@@ -48,6 +52,7 @@ static bool deepen(struct frame *frame, struct levels *levels, const struct tabl
                    enum step_kind kind, uint64_t most_depth, size_t enough) {
     struct budget *budget = frame->search->budget;
     size_t set_bytes = table->words * sizeof(uint64_t);
+    struct stepping how = {frame->search, table, kind, NULL, table->letters, frame->scratch};
     while (levels->depth < MIN(most_depth, UINT32_MAX / 4) && !search_stopped(frame->search)) {
         struct set_list from = levels->lists[levels->depth];
         size_t ghosts = levels->depth == 0 && table->ghost < table->states ? from.count : 0;
@@ -60,18 +65,13 @@ static bool deepen(struct frame *frame, struct levels *levels, const struct tabl
         struct set_list *to = add_level(levels, table->words, budget);
         if (!to || !list_resize(to, budget, most))
             return false;
-        for (uint32_t letter = 0; letter < table->letters && !search_stopped(frame->search);
-             letter++)
-            step_blocks(frame, table, table_map(table, letter), kind, from, to);
+        step_list(&how, &from, to);
         for (size_t i = 0; i < ghosts; i++) {
             uint64_t *set = memcpy(list_at(to, to->count++), list_at(&from, i), set_bytes);
             set_add(set, table->ghost);
         }
-        if (from.count < BLOCK_SETS) { /* the blocks now compare different letters */
-            from = *to;
-            to->count = 0;
-            step_blocks(frame, table, NULL, kind, from, to);
-        }
+        if (from.count < BLOCK_SETS)
+            reduce_again(&how, to);
         (void)list_resize(to, budget, to->count);
     }
     return true;
@@ -175,7 +175,7 @@ static size_t end_sets(const struct search *search, enum layered_tunable which, 
     enum { MOST_BASE = 8192, MOST_ROOT = 16384 };
     double bits = (double)length * log2(search->question.automaton->letters);
     double wanted = which == BASE_SETS ? fmin(exp2(4.5 + 0.16 * bits), MOST_BASE)
-                                       : fmin(exp2(2.8 + 0.3 * bits), MOST_ROOT);
+                                       : fmin(exp2(6 + 0.14 * bits), MOST_ROOT);
     double set = layered_tuned(search, which);
     return (size_t)(set ? ceil(set) : wanted);
 }

@@ -1,15 +1,19 @@
 #include "exact/layered/index.h"
 
 #include "base/util.h"
-#include "exact/layered/chain.h"
+#include "exact/layered/carrying.h"
 #include "exact/layered/forward.h"
 #include "exact/layered/tuning.h"
+#include "sets/sieve.h"
 
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
     PIECE = 1 << 16, /* cores between looks at the limits */
     MOST_ERRANDS = 4096,
+    ERRANDS_A_THREAD = 8, /* at least: more evens out the threads, in more rounds */
 };
 
 /* A node that is still to be built. */
@@ -23,97 +27,82 @@ struct builder {
     struct search *search;
     struct trie *trie;
     uint8_t *slots;
-    double bucket;
+    double bucket, crowd;  /* as the settings of these names */
+    double batch, density; /* estimates: its sets, and the share of them that pass a node */
     size_t node_capacity;
     atomic_size_t nodes;
-    size_t errand_size; /* nodes below it are left for the threads; 0 once those run */
-    struct errand *errands;
-    size_t errand_count;
+    size_t large; /* the children of a node with so many cores are left for the next round */
+    struct errand *errands, *round;
+    atomic_size_t errand_count; /* goes on past MOST_ERRANDS */
 };
 
+/* A node's cores, sorted by their slots in a chain. */
 struct split {
-    const struct builder *builder;
-    struct core_range cores;
     struct chain chain;
-    _Atomic uint32_t counts[CHAIN_SLOTS];
+    uint32_t counts[CHAIN_SLOTS];
 };
 
-static void classify_piece(void *context, size_t piece, unsigned worker) {
-    struct split *split = context;
-    struct core_range cores = {split->cores.list, split->cores.first + piece * PIECE,
-                               MIN(PIECE, split->cores.count - piece * PIECE)};
-    uint8_t *slots = split->builder->slots;
-    uint32_t counts[CHAIN_SLOTS] = {0};
-    (void)worker;
-    if (search_stopped(split->builder->search))
-        return;
-    chain_classify(&split->chain, cores, slots);
-    for (size_t i = cores.first; i < cores.first + cores.count; i++)
-        counts[slots[i]]++;
-    for (uint32_t slot = 0; slot <= split->chain.length; slot++)
-        split->counts[slot] += counts[slot];
-}
-
-/* Sorts the cores by slot. False if the search was stopped. */
-static bool distribute(const struct builder *b, struct split *split, uint32_t *counts) {
-    size_t pieces = ceil_div(split->cores.count, PIECE);
-    if (b->errand_size)
-        pool_for(b->search->pool, pieces, classify_piece, split);
-    else
-        for (size_t piece = 0; piece < pieces; piece++)
-            classify_piece(split, piece, 0);
-    for (uint32_t slot = 0; slot < CHAIN_SLOTS; slot++)
-        counts[slot] = split->counts[slot];
+/* False if the search was stopped. */
+static bool distribute(const struct builder *b, struct core_range cores, struct split *split) {
+    memset(split->counts, 0, sizeof split->counts);
+    for (size_t done = 0; done < cores.count; done += PIECE) {
+        struct core_range piece = {cores.list, cores.first + done, MIN(PIECE, cores.count - done)};
+        if (search_stopped(b->search))
+            return false;
+        chain_classify(&split->chain, piece, b->slots, split->counts);
+    }
     struct chain_sort sort;
-    chain_sort_start(&sort, split->cores, b->slots, counts);
+    chain_sort_start(&sort, cores, b->slots, split->counts);
     while (sort.left && !search_stopped(b->search))
         chain_sort_step(&sort, PIECE);
     return !sort.left;
 }
 
-/* A join tries the first guard of every core, and the others seldom. So the first gets states that
- * can stop a set: not the known ones, and not those that the join leaves unsliced. */
+/* Leaves each core only the states that can stop a set: not the known ones, and not those that a
+ * join leaves unsliced. They move to the front, since a join seldom gets past the first guard. */
 static void fill_bucket(const struct errand *at, uint32_t words, struct trie_node *node) {
     struct core_range cores = at->cores;
     *node = (struct trie_node){(uint32_t)cores.first, (uint32_t)cores.count, true, node->row};
-    uint32_t stages = cores.list->stages;
+    size_t width = (size_t)cores.list->stages * GUARD_STATES;
     uint8_t stops[GUARD_ROWS] = {0};
     memset(stops + 1, 1, 64 * (size_t)words);
     for (uint32_t w = 0; w < words; w++)
         for (uint64_t bits = at->known[w]; bits; bits &= bits - 1)
             stops[1 + 64 * w + (uint32_t)__builtin_ctzll(bits)] = 0;
     for (size_t core = cores.first; core < cores.first + cores.count; core++) {
-        uint16_t *rows = core_rows(cores.list, core);
-        uint64_t sharp = 0;
-        for (size_t stage = stages; stage--;)
-            for (size_t i = GUARD_STATES; i--;)
-                sharp = 2 * sharp + stops[rows[stage * GUARD_STATES + i] / GUARD_ROW_WORDS];
-        for (uint32_t i = 0; i < GUARD_STATES && sharp; i++, sharp &= sharp - 1) {
-            uint16_t row = rows[__builtin_ctzll(sharp)];
-            rows[__builtin_ctzll(sharp)] = rows[i];
-            rows[i] = row;
+        uint16_t *rows = core_rows(cores.list, core), *kept = rows;
+        for (size_t first = 0; first < width; first += GUARD_STATES) {
+            struct guard guard, *own = (struct guard *)(rows + first);
+            guard = *own;
+            *own = (struct guard){{GUARD_PADDING}};
+            for (size_t i = 0; i < GUARD_STATES; i++) {
+                uint16_t stop = stops[guard.rows[i] / GUARD_ROW_WORDS];
+                *kept = (uint16_t)(guard.rows[i] * stop);
+                kept += stop;
+            }
         }
     }
 }
 
-static void build_node(struct builder *b, const struct errand *at) {
-    if (at->cores.count < b->errand_size && b->errand_count < MOST_ERRANDS) {
-        b->errands[b->errand_count++] = *at;
-        return;
-    }
-    struct trie_node *node = &b->trie->nodes[at->node];
-    struct split split = {.builder = b, .cores = at->cores};
-    if ((double)at->cores.count >= 2 * b->bucket && at->depth + 1 < TRIE_MAX_DEPTH)
-        chain_choose(&split.chain, at->cores, at->known, b->trie->words, b->bucket);
-    uint32_t length = split.chain.length, counts[CHAIN_SLOTS];
+/* The fewest cores worth a child. It saves a scan for each block that reaches the node, and costs
+ * the slicing of one block at least. */
+static double least_child(const struct builder *b, const struct errand *at) {
+    double sets = b->batch * pow(b->density, set_size(at->known, GUARD_MAX_WORDS));
+    return b->bucket * (1 + b->crowd / fmax(sets, 1));
+}
+
+/* Reserves the children of a node that the chain splits. False if it must be a bucket. */
+static bool reserve_children(struct builder *b, const struct errand *at, uint32_t length) {
     size_t child = length ? atomic_fetch_add(&b->nodes, length + 1) : 0;
-    if (!length || child + length >= b->node_capacity) {
-        fill_bucket(at, b->trie->words, node);
-        return;
-    }
-    if (!distribute(b, &split, counts))
-        return;
-    node->first = (uint32_t)child;
+    b->trie->nodes[at->node].first = (uint32_t)child;
+    return length && child + length < b->node_capacity;
+}
+
+static void build_node(struct builder *b, const struct errand *at);
+
+static void build_children(struct builder *b, const struct errand *at, const struct split *split) {
+    struct trie_node *node = &b->trie->nodes[at->node];
+    const uint32_t *counts = split->counts, length = split->chain.length;
     for (size_t slot = 0, first = at->cores.first; slot <= length; first += counts[slot++]) {
         if (!counts[slot])
             continue;
@@ -121,18 +110,47 @@ static void build_node(struct builder *b, const struct errand *at) {
         below.node = node->first + node->count++;
         below.cores = (struct core_range){at->cores.list, first, counts[slot]};
         below.depth++;
-        b->trie->nodes[below.node].row = split.chain.rows[slot];
+        b->trie->nodes[below.node].row = split->chain.rows[slot];
         if (slot < length)
-            set_add(below.known, guard_state(split.chain.rows[slot]));
-        build_node(b, &below);
+            set_add(below.known, guard_state(split->chain.rows[slot]));
+        size_t errand = at->cores.count >= b->large ? b->errand_count++ : MOST_ERRANDS;
+        if (errand < MOST_ERRANDS)
+            b->errands[errand] = below;
+        else
+            build_node(b, &below);
     }
+}
+
+static void build_node(struct builder *b, const struct errand *at) {
+    struct split split;
+    split.chain.length = 0;
+    double least = least_child(b, at);
+    if ((double)at->cores.count >= 2 * least && at->depth + 1 < TRIE_MAX_DEPTH)
+        chain_choose(&split.chain, at->cores, at->cores.count, at->known, b->trie->words, least);
+    if (!reserve_children(b, at, split.chain.length))
+        fill_bucket(at, b->trie->words, &b->trie->nodes[at->node]);
+    else if (distribute(b, at->cores, &split))
+        build_children(b, at, &split);
 }
 
 static void run_errand(void *context, size_t index, unsigned worker) {
     struct builder *b = context;
     (void)worker;
     if (!search_stopped(b->search))
-        build_node(b, &b->errands[index]);
+        build_node(b, &b->round[index]);
+}
+
+static int larger_first(const void *a, const void *b) {
+    const struct errand *x = a, *y = b;
+    return (x->cores.count < y->cores.count) - (x->cores.count > y->cores.count);
+}
+
+static void run_errands(struct builder *b) {
+    for (size_t done = 0, end; done < (end = MIN(b->errand_count, MOST_ERRANDS)); done = end) {
+        b->round = b->errands + done;
+        qsort(b->round, end - done, sizeof *b->round, larger_first);
+        pool_for(b->search->pool, end - done, run_errand, b);
+    }
 }
 
 static uint32_t asked_below(const struct trie *trie, const struct trie_node *node) {
@@ -144,22 +162,55 @@ static uint32_t asked_below(const struct trie *trie, const struct trie_node *nod
     return most + (node->row != GUARD_PADDING);
 }
 
-static bool build_trie(struct search *search, struct trie *trie) {
+/* Takes the cores of the covers over, or carries them. */
+static bool build_root(struct builder *b, const struct frame *frame, uint32_t carried,
+                       struct core_list *covers, size_t count) {
+    struct core_list *cores = &b->trie->cores;
+    struct errand root = {.cores = {cores, 0, count}};
+    struct split split;
+    split.chain.length = 0;
+    *cores = (struct core_list){.stages = covers->stages};
+    if (!carried) {
+        *cores = *covers;
+        *covers = (struct core_list){0};
+    } else if (!core_list_resize(cores, b->search->budget, count) ||
+               !carry_into_chain(&(struct carrying){frame, covers, carried, cores, b->slots},
+                                 least_child(b, &root), &split.chain, split.counts)) {
+        return false;
+    }
+    if (reserve_children(b, &root, split.chain.length))
+        build_children(b, &root, &split);
+    else
+        build_node(b, &root);
+    return true;
+}
+
+static bool build_trie(const struct frame *frame, const struct shape *shape,
+                       struct core_list *covers, struct trie *trie) {
+    struct search *search = frame->search;
     struct budget *budget = search->budget;
-    size_t count = trie->cores.count, threads = pool_threads(search->pool);
-    struct builder b = {
-        .search = search, .trie = trie, .nodes = 1, .bucket = layered_tuned(search, BUCKET_CORES)};
-    b.node_capacity = (size_t)(3 * (double)count / b.bucket) + CHAIN_SLOTS;
+    size_t count = covers->count * word_count(frame->table.letters, shape->carried);
+    size_t threads = pool_threads(search->pool);
+    if (count >= INT32_MAX)
+        return false;
+    struct builder b = {.search = search,
+                        .trie = trie,
+                        .nodes = 1,
+                        .bucket = layered_tuned(search, BUCKET_CORES),
+                        .crowd = layered_tuned(search, CROWD_SETS),
+                        .batch =
+                            fmin(shape_batch_sets((double)count), shape->sets / (double)threads),
+                        .density = shape->density};
+    b.node_capacity = (size_t)(3 * (double)count / b.bucket) + CHAIN_SLOTS + 1;
     trie->nodes = budget_alloc(budget, b.node_capacity, sizeof *trie->nodes);
     b.slots = budget_alloc(budget, count, sizeof *b.slots);
     if (threads > 1 && (double)count >= layered_tuned(search, PARALLEL_SETS))
         b.errands = budget_alloc(budget, MOST_ERRANDS, sizeof *b.errands);
-    bool fits = trie->nodes && b.slots;
-    if (fits && count) {
-        b.errand_size = b.errands ? count / threads + 1 : 0;
-        build_node(&b, &(struct errand){.cores = {&trie->cores, 0, count}});
-        b.errand_size = 0;
-        pool_for(search->pool, b.errand_count, run_errand, &b);
+    b.large = b.errands ? count / (ERRANDS_A_THREAD * threads) : SIZE_MAX;
+    bool fits =
+        trie->nodes && b.slots && build_root(&b, frame, count ? shape->carried : 0, covers, count);
+    if (fits) {
+        run_errands(&b);
         trie->depth = asked_below(trie, trie->nodes);
     }
     budget_free(budget, b.slots);
@@ -168,11 +219,17 @@ static bool build_trie(struct search *search, struct trie *trie) {
 }
 
 bool index_cores(const struct frame *frame, const struct shape *shape, struct cores *cores) {
+    struct search *search = frame->search;
+    struct core_list covers = {0};
     *cores = (struct cores){.table = &frame->table,
                             .base = &frame->base,
                             .depth = shape->steps,
                             .trie.words = frame->guard_words};
-    return cores_compose(cores, frame->search->budget) &&
-           forward_cores(frame, shape, &cores->trie.cores) &&
-           build_trie(frame->search, &cores->trie);
+    /* Without room for a sieve, every candidate gets the exact test. */
+    if (shape->sieved)
+        (void)sieve_make(cores, layered_tuned(search, SIEVE_SHARE), frame->simd, search->budget);
+    bool made = cores_compose(cores, search->budget) && forward_cores(frame, shape, &covers) &&
+                build_trie(frame, shape, &covers, &cores->trie);
+    core_list_free(&covers, search->budget);
+    return made;
 }

@@ -12,15 +12,17 @@
 
 /* Refuted chunks are certain and planned work is not, so they are given up only for this factor. */
 enum { FRESH_START_GAIN = 3 };
+/* A pass waits for its rung only if that leaves this many times its own memory. */
+enum { WAITING_ROOM = 16 };
 
 /* What one call of test_length leaves for the next. */
 struct course {
     uint64_t rung;     /* a shorter length to test first, or 0 */
     double beam_width; /* of the widest pass so far */
-    /* The plan for the longest length, kept while its rungs are refuted. */
-    struct shape shape;
-    uint64_t planned_length;
-    uint32_t planned_forward, planned_backward;
+    /* The planned pass for the longest length, kept open while its rungs are refuted. */
+    struct pass top;
+    uint64_t top_length; /* 0 if it is closed */
+    bool top_is_small;
 };
 
 /* Spends a small share of the planned work on beams. True if they lowered the bound. A beam that
@@ -86,49 +88,74 @@ static bool fresh_start_pays(const struct pass *pass, uint64_t length) {
     return pays;
 }
 
-static synchro_code plan_pass(struct pass *pass, uint64_t length, struct course *course,
-                              synchro_error *error) {
-    const struct frame *frame = &pass->frame;
-    if (length == course->planned_length && !frame->chunk_letters &&
-        frame->forward.depth == course->planned_forward &&
-        frame->backward.depth == course->planned_backward) {
-        pass->shape = course->shape;
-        return SYNCHRO_OK;
+/* Opens and plans a pass. False if that leaves nothing to do with it; close it either way. */
+static bool prepare(struct pass *pass, struct search *search, uint64_t length,
+                    const struct cut *kept, synchro_code *code, synchro_error *error) {
+    *code = pass_open(pass, search, length, kept, chunks_ranks(search), error);
+    if (*code || search_stopped(search))
+        return false;
+    if (!pass_has_ends(pass)) {
+        search_raise_lower(search, length + 1);
+        return false;
     }
-    synchro_code code = pass_plan(pass, length, error);
-    if (!code && !frame->chunk_letters && length + 1 == frame->search->upper)
-        *course = (struct course){course->rung, course->beam_width,   pass->shape,
-                                  length,       frame->forward.depth, frame->backward.depth};
-    return code;
+    *code = pass_plan(pass, length, error);
+    return !*code && !search_stopped(search);
 }
 
 /* Looks for words of `length` letters, and raises the lower bound past it if there is none. Every
- * shorter length must be refuted already, or follow by padding. With `kept`, it goes on from the
- * ledger, whose cut that is. Otherwise a long search first gives way to a shorter length, which it
- * names in the course. */
+ * shorter length must be refuted already, or follow by padding. A long search first gives way to a
+ * shorter length, which it names in the course. */
+static synchro_code run_or_give_way(struct pass *pass, uint64_t length, struct course *course,
+                                    synchro_error *error) {
+    struct search *search = pass->frame.search;
+    synchro_code code = SYNCHRO_OK;
+    if (length + 1 == search->upper && beam_improves(pass, course, &code, error))
+        return code;
+    course->rung = lower_rung(pass, length);
+    return course->rung || code || search_stopped(search) ? code
+                                                          : pass_run(pass, length, false, error);
+}
+
+static void close_top(struct course *course) {
+    if (course->top_length)
+        pass_close(&course->top);
+    course->top_length = 0;
+}
+
+static synchro_code test_top(struct search *search, uint64_t length, struct course *course,
+                             synchro_error *error) {
+    synchro_code code = SYNCHRO_OK;
+    bool ready = course->top_length == length;
+    if (!ready) {
+        close_top(course);
+        size_t before = budget_left(search->budget);
+        ready = prepare(&course->top, search, length, NULL, &code, error);
+        size_t left = budget_left(search->budget);
+        course->top_length = length;
+        course->top_is_small = before - MIN(before, left) <= left / WAITING_ROOM;
+    }
+    if (ready)
+        code = run_or_give_way(&course->top, length, course, error);
+    if (!course->rung || !course->top_is_small)
+        close_top(course);
+    return code;
+}
+
+/* With `kept`, it goes on from the ledger, whose cut that is. */
 static synchro_code test_length(struct search *search, uint64_t length, const struct cut *kept,
                                 struct course *course, synchro_error *error) {
+    if (!kept && length + 1 == search->upper)
+        return test_top(search, length, course, error);
     struct pass pass;
-    synchro_code code = pass_open(&pass, search, length, kept, chunks_ranks(search), error);
-    if (code || search_stopped(search))
-        goto done;
-    if (!pass_has_ends(&pass)) {
-        search_raise_lower(search, length + 1);
-        goto done;
+    synchro_code code = SYNCHRO_OK;
+    if (prepare(&pass, search, length, kept, &code, error)) {
+        if (!kept)
+            code = run_or_give_way(&pass, length, course, error);
+        else if (fresh_start_pays(&pass, length))
+            forgo_ledger(search, "would force a much slower plan");
+        else
+            code = pass_run(&pass, length, true, error);
     }
-    code = plan_pass(&pass, length, course, error);
-    if (code || search_stopped(search))
-        goto done;
-    if (kept && fresh_start_pays(&pass, length)) {
-        forgo_ledger(search, "would force a much slower plan");
-        goto done;
-    }
-    if (!kept && length + 1 == search->upper && beam_improves(&pass, course, &code, error))
-        goto done;
-    course->rung = kept ? 0 : lower_rung(&pass, length);
-    if (!course->rung && !code && !search_stopped(search))
-        code = pass_run(&pass, length, kept, error);
-done:
     pass_close(&pass);
     return code;
 }
@@ -176,6 +203,7 @@ synchro_code layered_search(struct search *search, synchro_error *error) {
         search->share = 0;
         code = take_step(search, length, pads, &course, error);
     }
+    close_top(&course);
     if (ledger)
         ledger->effort.forward_seconds +=
             clock_seconds() - began - (ledger->effort.backward_seconds - backward);

@@ -1,14 +1,13 @@
 #include "exact/layered/sample.h"
 
 #include "base/util.h"
-#include "sets/carry.h"
+#include "exact/layered/stepping.h"
 
 #include <math.h>
 #include <string.h>
 
 enum {
     SAMPLED_LETTERS = 4,
-    CORES_A_WORD = 8, /* a sample of cores is sized as if words had so many */
     /* A backward sample holds one set in this many, within the bounds that follow. */
     BACKWARD_SHARE = 256,
     BACKWARD_LEAST = 2048,
@@ -49,49 +48,6 @@ static void account(struct sample *to, struct sample from, size_t made, uint32_t
              : 0;
 }
 
-/* Each letter writes to a stretch of its own, as long as the list that it steps. */
-struct stepping {
-    const struct frame *frame;
-    const struct set_list *from, *to;
-    char *scratch; /* for every letter but the first */
-    uint32_t letters[SAMPLED_LETTERS];
-    size_t counts[SAMPLED_LETTERS];
-};
-
-static void step_letter(void *context, size_t i, unsigned worker) {
-    struct stepping *s = context;
-    const struct table *table = &s->frame->table;
-    void *scratch = i && s->scratch ? s->scratch + (i - 1) * simd_scratch_bytes(table->words)
-                                    : s->frame->scratch;
-    size_t count = 0;
-    (void)worker;
-    for (size_t at = 0; at < s->from->count; at += BLOCK_SETS)
-        count += s->frame->simd->step(table, table_map(table, s->letters[i]), MAXIMAL_PREIMAGES,
-                                      list_at(s->from, at), MIN(BLOCK_SETS, s->from->count - at),
-                                      list_at(s->to, i * s->from->count + count), scratch);
-    s->counts[i] = count;
-}
-
-/* Threads share the letters if the budget has scratch for them. */
-static void step_sample(const struct frame *frame, const struct set_list *from, struct set_list *to,
-                        uint64_t *random) {
-    struct search *search = frame->search;
-    uint32_t letters = MIN(frame->table.letters, SAMPLED_LETTERS);
-    struct stepping s = {.frame = frame, .from = from, .to = to};
-    for (uint32_t i = 0; i < letters; i++)
-        s.letters[i] = sampled_letter(frame->table.letters, i, random);
-    if (pool_threads(search->pool) > 1)
-        s.scratch = budget_alloc(search->budget, letters - 1, simd_scratch_bytes(to->words));
-    if (s.scratch)
-        pool_for(search->pool, letters, step_letter, &s);
-    for (uint32_t i = 0; !s.scratch && i < letters; i++)
-        step_letter(&s, i, 0);
-    budget_free(search->budget, s.scratch);
-    for (uint32_t i = 0; i < letters; to->count += s.counts[i++])
-        memmove(list_at(to, to->count), list_at(to, i * from->count),
-                s.counts[i] * to->words * sizeof *to->rows);
-}
-
 bool sample_preimages(const struct frame *frame, const struct sample *from, struct sample *to) {
     const struct table *table = &frame->table;
     struct budget *budget = frame->search->budget;
@@ -100,7 +56,12 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
     to->sets = (struct set_list){.words = table->words};
     if (!list_resize(&to->sets, budget, from->sets.count * letters))
         return false;
-    step_sample(frame, &from->sets, &to->sets, &random);
+    uint32_t chosen[SAMPLED_LETTERS];
+    for (uint32_t i = 0; i < letters; i++)
+        chosen[i] = sampled_letter(table->letters, i, &random);
+    step_list(&(struct stepping){frame->search, table, MAXIMAL_PREIMAGES, chosen, letters,
+                                 frame->scratch},
+              &from->sets, &to->sets);
     account(to, *from, to->sets.count, table->letters);
     size_t ghosts = 0;
     for (size_t i = 0; frame_has_ghosts(frame) && i < to->sets.count; i++)
@@ -111,57 +72,6 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
     thin(&to->sets, MIN((size_t)size, room + 1), &random);
     (void)list_resize(&to->sets, budget, to->sets.count);
     return true;
-}
-
-/* Every shape gets words with the same last letters, which decide most about their cores. So the
- * errors of two samples mostly cancel when they are compared. */
-static uint64_t sampled_word(uint32_t letters, uint32_t depth, uint64_t seed) {
-    uint64_t word = 0, random = mix64(seed);
-    for (uint64_t unit = 1; depth--; unit *= letters)
-        word += unit * random_below(&random, letters);
-    return word;
-}
-
-/* Each part of the sample takes another ending. */
-static void carry_sample(const struct frame *frame, uint32_t letters, struct core_list *cores) {
-    enum { PARTS = 8 };
-    uint64_t endings = word_count(frame->table.letters, letters);
-    for (size_t part = 0, first = 0; part < PARTS; part++) {
-        struct carry carry;
-        size_t end = (part + 1) * cores->count / PARTS;
-        carry_init(&carry, &frame->table, letters, (uint32_t)(part * endings / PARTS));
-        carry_cores(&carry, cores, first, end - first, first);
-        first = end;
-    }
-}
-
-bool sample_cores(const struct frame *frame, const struct shape *shape, size_t size,
-                  struct core_list *cores, double *total) {
-    struct budget *budget = frame->search->budget;
-    struct cover_rule rule = shape_rule(frame, shape);
-    struct coverer coverer;
-    uint64_t words = word_count(frame->table.letters, rule.depth), tried = 0;
-    size_t most = 8 * size, wanted = MIN(size / CORES_A_WORD, words);
-    *cores = (struct core_list){.stages = core_stages(shape->least)};
-    bool fits = coverer_open(&coverer, &rule, frame->simd, budget) &&
-                core_list_resize(cores, budget, most + frame->base.count);
-    double sum = 0;
-    for (uint64_t random = 0; fits && tried < wanted && cores->count < most; tried++) {
-        size_t before = cores->count;
-        double weight = (double)words;
-        if (wanted == words)
-            coverer_run(&coverer, tried, cores);
-        else if (frame->table.doomed < frame->table.states)
-            weight = coverer_probe(&coverer, &random, cores);
-        else
-            coverer_run(&coverer, sampled_word(frame->table.letters, rule.depth, tried), cores);
-        sum += weight * (double)(cores->count - before);
-    }
-    coverer_close(&coverer, budget);
-    if (fits)
-        carry_sample(frame, shape->carried, cores);
-    *total = MAX(sum / (double)MAX(tried, 1), 1) * pow(frame->table.letters, shape->carried);
-    return fits;
 }
 
 static uint32_t states_in(const struct frame *frame, uint32_t words) {
@@ -232,9 +142,9 @@ static void count_hits(const uint16_t *core, uint32_t size, const struct probed 
 /* Whole cores lie in a sample too rarely to count. So parts of them are counted, and the model
  * carries that on to the rest of their states. */
 double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
-                       const struct sample *backward, uint32_t words) {
+                       const struct sample *backward) {
     const struct set_list *sets = &backward->sets;
-    uint32_t most_states = cores->stages * GUARD_STATES;
+    uint32_t words = frame->guard_words, most_states = cores->stages * GUARD_STATES;
     if (!sets->count || !cores->count)
         return 0;
     struct probed probed = {.count = (uint32_t)MIN(sets->count, PROBED_SETS)};

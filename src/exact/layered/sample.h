@@ -1,4 +1,4 @@
-/* Small stand-ins for the lists of both sides. They steer the search and prove nothing. */
+/* Small stand-ins for the backward lists. They steer the search and prove nothing. */
 #ifndef SYNCHRO_EXACT_LAYERED_SAMPLE_H
 #define SYNCHRO_EXACT_LAYERED_SAMPLE_H
 
@@ -12,17 +12,14 @@ struct sample {
     double listed; /* sets stepped on the way to it */
 };
 
-/* Both are false if the budget refuses; the caller frees the list either way. */
+/* False if the budget refuses; the caller frees the list either way. */
 bool sample_preimages(const struct frame *frame, const struct sample *from, struct sample *to);
-/* The cores of random words, about `size` or more; and how many all words have, in `total`. */
-bool sample_cores(const struct frame *frame, const struct shape *shape, size_t size,
-                  struct core_list *cores, double *total);
 
 /* The mean share of the guard states that a backward set holds. */
 double sample_density(const struct frame *frame, const struct sample *backward);
-/* The chance that a core lies inside a backward set, as far as the first `words` words go. Negative
+/* The chance that a core lies inside a backward set, as far as a join slices it. Negative
  * without memory. */
 double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
-                       const struct sample *backward, uint32_t words);
+                       const struct sample *backward);
 
 #endif

@@ -4,6 +4,7 @@
 #include "base/util.h"
 #include "exact/layered/offload.h"
 #include "exact/layered/sample.h"
+#include "exact/layered/sample_cores.h"
 #include "exact/layered/tuning.h"
 
 #include <math.h>
@@ -16,11 +17,16 @@ static const double STEP_WORK = 25, WORD_WORK = 4, PAIR_WORK = 42, PASS_WORK = 5
 /* Work for each core of a cover, and for each block of the base beside that. */
 static const double COVER_WORK = 700, COVER_BLOCK_WORK = 40;
 
+/* Work for each base set to make a sieve; and for each sifted candidate, base set of its sieve, and
+ * row that its word steps through. */
+static const double SIEVE_WORK = 900, SIFT_WORK = 130, SIFT_BASE_WORK = 0.008,
+                    SIFT_ROW_WORK = 0.003;
+
 /* Most candidates come from a few very large sets, which a sample tends to miss. */
-static const double UNSAMPLED_HITS = 1.5;
+static const double UNSAMPLED_HITS = 2;
 
 enum {
-    FIRST_LEAST = 8, /* the core size of an unplanned shape, and where a search for one starts */
+    FIRST_LEAST = 7, /* the core size of an unplanned shape, and where a search for one starts */
     FIRST_SHRINKAGE = 1000, /* forward sets for each core, before any were sampled */
     PLANNED_WORK = 4000000, /* below this, sampling would cost more than it saves */
     IMPROVED_WORK = 80000000,
@@ -72,26 +78,37 @@ static double forward_sets(const struct frame *frame, uint32_t steps) {
 /* The buckets that a set reaches grow as a power of their number, and the power with its density.
  * Larger cores are more, but they give the trie more states to choose from, which makes up for it.
  */
-static double pairs_for_each_set(const struct shape *shape, double density) {
-    double power = MIN(0.22 + 1.3 * density, 1);
+static double pairs_for_each_set(const struct shape *shape) {
+    double power = MIN(0.22 + 1.3 * shape->density, 1);
     return 1.5 * pow(MAX(shape->cores / 1000 * pow(10.0 / shape->least, 2.5), 1), power);
 }
 
-static double total_work(const struct planner *p, const struct shape *shape,
+/* Also decides whether a sieve pays. */
+static double candidate_work(const struct frame *frame, struct shape *shape, double candidates) {
+    const struct table *table = &frame->table;
+    double base = (double)frame->base.count, scale = layered_tuned(frame->search, SIEVE_COST);
+    double rows = (double)shape->steps * table->letters * table->states;
+    double exact = candidates * (CANDIDATE_WORK + BLOCK_WORK * (double)frame->base.blocks);
+    double sifted =
+        SIEVE_WORK * base + candidates * (SIFT_WORK + SIFT_BASE_WORK * base + SIFT_ROW_WORK * rows);
+    shape->sieved = scale * sifted <= exact;
+    return shape->sieved ? sifted : exact;
+}
+
+static double total_work(const struct planner *p, struct shape *shape,
                          const struct sample *backward, double hit_rate) {
     const struct frame *frame = p->frame;
     double words = frame->table.words, threads = pool_threads(frame->search->pool);
     double batch = MIN(shape_batch_sets(shape->cores), (double)p->memory / threads / (40 * words));
-    double each = PAIR_WORK * pairs_for_each_set(shape, sample_density(frame, backward)) +
-                  UNSAMPLED_HITS * hit_rate * shape->cores *
-                      (CANDIDATE_WORK + BLOCK_WORK * (double)frame->base.blocks);
+    double each = PAIR_WORK * pairs_for_each_set(shape);
+    double candidates = UNSAMPLED_HITS * hit_rate * shape->cores * shape->sets;
     double ranks = 1.0 + frame->other_ranks;
     return backward->listed * (STEP_WORK + WORD_WORK * words) +
            ranks * shape_covered(frame, shape) *
                (COVER_WORK + COVER_BLOCK_WORK * (double)frame->base.blocks) +
            shape->cores * (ranks * offload_core_cost(frame->search) +
                            PASS_WORK * MAX(shape->sets / batch, threads)) +
-           shape->sets * each;
+           shape->sets * each + candidate_work(frame, shape, candidates);
 }
 
 static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_t least) {
@@ -109,12 +126,12 @@ static struct shape weigh(struct planner *p, uint32_t steps, uint32_t least) {
     struct core_list cores = {0};
     double hit_rate = -1;
     if (!p->starved && sample_cores(p->frame, &shape, p->core_sample, &cores, &shape.cores))
-        hit_rate = sample_hit_rate(p->frame, &cores, backward,
-                                   MIN(p->frame->table.words, GUARD_MAX_WORDS));
+        hit_rate = sample_hit_rate(p->frame, &cores, backward);
     core_list_free(&cores, p->frame->search->budget);
     p->starved = hit_rate < 0;
     shape.sets = backward->fresh;
-    shape.work = MIN(total_work(p, &shape, backward, hit_rate), 1e200);
+    shape.density = sample_density(p->frame, backward);
+    shape.work = fmin(total_work(p, &shape, backward, hit_rate), 1e200);
     double bytes = 1.1 * shape.cores * (double)shape_core_bytes(&shape);
     if (steps > 0 && (bytes > (double)p->memory || shape.cores > INT32_MAX / 2.0))
         shape.work = 1e201 * shape.cores;

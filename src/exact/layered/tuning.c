@@ -22,7 +22,7 @@ const struct tunable layered_tunables[] = {
                     "has no effect; accepted so that stored plans and commands still run"},
     [CARRIED_WORDS] = {"layered.carry", 16, 1, 1e6,
                        "words that share a cover, at most: cheaper cores, more false candidates"},
-    [GUARD_MASS] = {"layered.guard-mass", 0.92, 0, 1,
+    [GUARD_MASS] = {"layered.guard-mass", 0.99, 0, 1,
                     "share of the states' weight that a join slices: sharper, slower to slice"},
     [BUCKET_CORES] = {"layered.bucket", 224, 1, 1e9,
                       "the fewest cores worth a node of their own: less slicing, longer scans"},
@@ -30,7 +30,7 @@ const struct tunable layered_tunables[] = {
                        "lists below this size stay on one thread"},
     [LADDER_WORK] = {"layered.ladder", 2e9, 0, 1e300,
                      "work past which shorter lengths are refuted first, for an early lower bound"},
-    [CORE_COST] = {"layered.core-cost", 220, 1e-3, 1e9,
+    [CORE_COST] = {"layered.core-cost", 170, 1e-3, 1e9,
                    "work to index one core: moves the meeting point towards the start"},
     [SHARED_WORK] = {"layered.shared", 1e8, 0, 1e300,
                      "work below which rank 0 does not call on the other ranks"},
@@ -39,5 +39,13 @@ const struct tunable layered_tunables[] = {
     [FIRST_BEAM] =
         {"layered.first-beam", 256, 1, 1e9,
          "the beam that runs before the engine; wider ones follow if the planned work repays them"},
+    [CROWD_SETS] =
+        {"layered.crowd", 3000, 0, 1e9,
+         "a node that fewer sets reach wants larger children: fuller blocks, longer scans"},
+    [SIEVE_COST] = {"layered.sieve-cost", 1, 0, 1e300,
+                    "scales the planned cost of a sieve: 0 always makes one, a large value never"},
+    [SIEVE_SHARE] =
+        {"layered.sieve-share", 0.4, 0, 1,
+         "share of a base set in a core of the sieve: fewer exact tests, slower sifting"},
     {0},
 };

@@ -22,6 +22,9 @@ enum layered_tunable {
     SHARED_WORK,
     GHOST_WORDS,
     FIRST_BEAM,
+    CROWD_SETS,
+    SIEVE_COST,
+    SIEVE_SHARE,
 };
 
 static inline double layered_tuned(const struct search *search, enum layered_tunable which) {

@@ -6,12 +6,13 @@
 #include "sets/simd/join.h"
 #include "sets/simd/mark.h"
 #include "sets/simd/refine.h"
+#include "sets/simd/sieve.h"
 #include "sets/simd/step.h"
 
 #define SIMD_OPERATIONS(set)                                                                       \
     {                                                                                              \
         .name = (set), .step = block_step, .mark = block_mark, .join = batch_join,                 \
-        .unite = rows_unite, .cover = images_cover, .refine = cores_refine                         \
+        .unite = rows_unite, .cover = images_cover, .sift = cores_sift, .refine = cores_refine     \
     }
 
 #endif

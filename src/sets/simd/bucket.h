@@ -95,8 +95,10 @@ INLINE uint64_t first_stage(struct walk *walk, const struct guard *guards, size_
         fetch_coming(walk, DOSE);
         for (size_t line = 0; line < stages; line++)
             __builtin_prefetch(guard + 128 * stages + 8 * line);
-        UNROLL for (size_t j = 0; j < DOSE; j++) passed =
-            2 * passed + lanes_any(passing(block, guard -= stages));
+        UNROLL for (int j = 0; j < DOSE; j++) {
+            guard -= stages;
+            passed = 2 * passed + lanes_any(passing(block, guard));
+        }
     }
     return passed;
 }

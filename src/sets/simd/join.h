@@ -130,8 +130,6 @@ static bool batch_join(const struct join *join) {
     const struct trie *trie = join->trie;
     struct walk walk = {.join = join, .block = join->arena};
     walk.arena_end = (char *)join->arena + simd_join_bytes(trie, join->sets->count);
-    for (size_t row = 1 + 64 * (size_t)trie->words; row < GUARD_ROWS; row++)
-        walk.block[row] = lanes_fill(UINT64_MAX);
     struct source batch = {join->sets->rows, join->sets->words, join->sets->count, NULL, NULL};
     visit_node(&walk, trie->nodes, (struct selection){&batch, NULL, batch.count},
                (char *)(walk.block + GUARD_ROWS), 0);

@@ -74,6 +74,11 @@ INLINE lanes lanes_minus(lanes a, lanes b) {
     LANES_MAP(a.p[i] & ~b.p[i]);
 }
 
+/* The lanes of `mask` from `a`, and the others from `b`. */
+INLINE lanes lanes_pick(lanes mask, lanes a, lanes b) {
+    LANES_MAP((mask.p[i] & a.p[i]) | (~mask.p[i] & b.p[i]));
+}
+
 INLINE bool lanes_any(lanes a) {
 #if PART_BYTES == 64
     return _mm512_test_epi32_mask((__m512i)a.p[0], (__m512i)a.p[0]) != 0;

@@ -7,7 +7,6 @@
 
 enum {
     ROW_BYTES = BLOCK_SETS / 8,
-    SPARE_PICKS = 16, /* that listing a row may write past its sets */
     CHILDREN_BYTES = GUARD_MAX_STATES * sizeof(void *),
 };
 

@@ -92,32 +92,28 @@ INLINE lanes keep_minimal(const struct short_block *block, uint32_t words, uint3
     return alive;
 }
 
-/* Whatever lies inside a subset of Y lies inside Y. Sets that have a superset are marked first,
- * each on its own; then each goes only if one that is still there covers it. */
-INLINE lanes keep_maximal(const struct short_block *block, uint32_t words, uint32_t count,
-                          lanes alive) {
-    for (uint32_t first = 0; first < count; first += 64) {
-        lanes above[64];
-        uint64_t covered = 0;
-        for (uint32_t i = MIN(64, count - first); i--;) {
-            above[i] =
-                supersets(block, words, first + i, lanes_minus(alive, lanes_only(first + i)));
-            covered = 2 * covered + lanes_any(above[i]);
-        }
-        for (; covered; covered &= covered - 1) {
-            uint64_t goes = lanes_any(lanes_and(above[lowest_bit(covered)], alive));
-            alive = lanes_minus(
-                alive, lanes_and(lanes_only(first + lowest_bit(covered)), lanes_fill(-goes)));
+/* The numbers of the sets in `a`, rising, and up to SPARE_PICKS more entries. */
+static uint32_t list_in_order(lanes a, uint16_t *sets) {
+    uint32_t count = 0;
+#if PART_BYTES == 64
+    /* The upper half looks one bit further, so a step takes 16 sets. */
+    __m512i numbers = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    __m256i halves[2] = {_mm512_cvtepi64_epi32((__m512i)a.p[0]),
+                         _mm512_cvtepi64_epi32((__m512i)(a.p[0] >> 32))};
+    for (int half = 0; half < 2; half++) {
+        __m512i bits = _mm512_inserti64x4(_mm512_castsi256_si512(halves[half]),
+                                          _mm256_srli_epi32(halves[half], 1), 1);
+        for (int step = 0; step < 16; step++, bits = _mm512_srli_epi32(bits, 2)) {
+            __mmask16 some = _mm512_test_epi32_mask(bits, _mm512_set1_epi32(1));
+            _mm256_storeu_si256((void *)(sets + count),
+                                _mm512_cvtepi32_epi16(_mm512_maskz_compress_epi32(some, numbers)));
+            count += (uint32_t)__builtin_popcount(some);
+            numbers = _mm512_add_epi32(numbers, _mm512_set1_epi32(16));
         }
     }
-    return alive;
-}
-
-/* The numbers of the sets in `a`, rising. */
-static uint32_t list_in_order(lanes a, uint16_t *sets) {
+#else
     uint64_t words[8];
     lanes_store(words, a);
-    uint32_t count = 0;
     for (uint32_t first = 0; first < BLOCK_SETS; first += 8) {
         UNROLL for (uint32_t w = 0; w < 8; w++) {
             sets[count] = (uint16_t)(first + w);
@@ -125,7 +121,29 @@ static uint32_t list_in_order(lanes a, uint16_t *sets) {
             words[w] >>= 1;
         }
     }
+#endif
     return count;
+}
+
+/* Whatever lies inside a subset of Y lies inside Y. Of `sets`, those that have a superset are
+ * marked first, each on its own; then each goes only if one that is still there covers it. */
+INLINE lanes keep_maximal(const struct short_block *block, uint32_t words, const uint16_t *sets,
+                          uint32_t count, lanes alive) {
+    for (uint32_t first = 0; first < count; first += 64) {
+        const uint16_t *tried = sets + first;
+        lanes above[64];
+        uint64_t covered = 0;
+        for (uint32_t i = MIN(64, count - first); i--;) {
+            above[i] = supersets(block, words, tried[i], lanes_minus(alive, lanes_only(tried[i])));
+            covered = 2 * covered + lanes_any(above[i]);
+        }
+        for (; covered; covered &= covered - 1) {
+            uint64_t goes = lanes_any(lanes_and(above[lowest_bit(covered)], alive));
+            alive = lanes_minus(
+                alive, lanes_and(lanes_only(tried[lowest_bit(covered)]), lanes_fill(-goes)));
+        }
+    }
+    return alive;
 }
 
 static size_t block_step(const struct table *table, const uint16_t *map, enum step_kind kind,
@@ -141,6 +159,7 @@ static size_t block_step(const struct table *table, const uint16_t *map, enum st
         return count;
     }
 
+    uint16_t picks[BLOCK_SETS + SPARE_PICKS];
     struct short_block block = {.rows = spare, .columns = spare + SHORT_PITCH * (size_t)words};
     lanes alive =
         shorten(rows, table->states, (uint32_t *)(block.columns + 64 * (size_t)words), &block);
@@ -149,14 +168,16 @@ static size_t block_step(const struct table *table, const uint16_t *map, enum st
             alive = lanes_minus(alive, rows[table->doomed]);
         alive = keep_minimal(&block, block.words, (uint32_t)count, alive);
     } else {
-        alive = block.words == 1   ? keep_maximal(&block, 1, (uint32_t)count, alive)
-                : block.words == 2 ? keep_maximal(&block, 2, (uint32_t)count, alive)
-                                   : keep_maximal(&block, block.words, (uint32_t)count, alive);
-        if (kind == NEW_PREIMAGES && table->ghost < table->states)
-            alive = lanes_minus(alive, rows[table->ghost]);
+        /* Ghosts that are left out anyway only cover others. */
+        lanes ghosts = kind == NEW_PREIMAGES && table->ghost < table->states ? rows[table->ghost]
+                                                                             : lanes_fill(0);
+        uint32_t tried = list_in_order(lanes_minus(alive, ghosts), picks);
+        alive = block.words == 1   ? keep_maximal(&block, 1, picks, tried, alive)
+                : block.words == 2 ? keep_maximal(&block, 2, picks, tried, alive)
+                                   : keep_maximal(&block, block.words, picks, tried, alive);
+        alive = lanes_minus(alive, ghosts);
     }
 
-    uint16_t picks[BLOCK_SETS + 1];
     uint32_t kept = list_in_order(alive, picks);
     transpose(rows, rows, words);
     BY_WIDTH(words, drain_columns((uint64_t *)rows, picks, kept, WORDS, out))

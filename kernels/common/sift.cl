@@ -1,0 +1,91 @@
+/* Strikes out the candidates that fail the sieve, as in sets/simd/sieve.h. A group takes a block of
+ * them at a time, and steps each set back through its own word. */
+
+/* The letters of a word from the last one on, each in `letter_bits` bits. */
+FUNCTION u64 letter_digits(GLOBAL const struct join_plan *plan, u32 word) {
+    u64 digits = word;
+    if (plan->letters != 1U << plan->letter_bits) {
+        digits = 0;
+        for (u32 shift = 0; word; word /= plan->letters, shift += plan->letter_bits)
+            digits |= (u64)(word % plan->letters) << shift;
+    }
+    return digits;
+}
+
+/* Each lane steps back by the letter that the planes name. An item keeps to the same states. */
+FUNCTION void step_lanes(GLOBAL const struct join_plan *plan, GLOBAL const u16 *maps,
+                         LOCAL const lanes *planes, LOCAL const lanes *from, LOCAL lanes *to) {
+    const u32 states = plan->states;
+    SCALAR TEAM_FOR(q, states) {
+        to[q] = from[maps[q]];
+    }
+    for (u32 letter = 1; letter < plan->letters; letter++) {
+        lanes mask = lanes_fill(~0U);
+        for (u32 b = 0; b < plan->letter_bits; b++)
+            mask = mask & (planes[b] ^ lanes_fill((letter >> b & 1) - 1));
+        maps += states;
+        SCALAR TEAM_FOR(q, states) {
+            to[q] = to[q] ^ (mask & (to[q] ^ from[maps[q]]));
+        }
+    }
+    TEAM_BARRIER();
+}
+
+/* Adds the lanes that hold a core of the sieve to `passed`. */
+FUNCTION void pass_sieve(GLOBAL const struct join_plan *plan, GLOBAL const u64 *sieve,
+                         LOCAL const lanes *block, LOCAL lanes *passed) {
+    union {
+        lanes whole;
+        u32 words[LANE_WORDS];
+    } own;
+    own.whole = lanes_fill(0);
+    const u32 stages = plan->sieve_stages;
+    TEAM_FOR(core, plan->sieve_cores) {
+        lanes mask = block[0];
+        SCALAR for (u32 stage = 0; stage < stages; stage++) {
+            mask = mask & passing_guard(block, sieve[core * stages + stage]);
+        }
+        own.whole = own.whole | mask;
+    }
+    UNROLL for (u32 w = 0; w < LANE_WORDS; w++) {
+        if (own.words[w])
+            TEAM_OR((LOCAL u32 *)passed + w, own.words[w]);
+    }
+    TEAM_BARRIER();
+}
+
+KERNEL void sift(GLOBAL const struct join_plan *plan, GLOBAL const u16 *maps,
+                 GLOBAL const u64 *sieve, GLOBAL const u32 *core_words, GLOBAL const u64 *sets,
+                 GLOBAL u32 *candidates, GLOBAL const u32 *status, u32 width LOCAL_PARAMETER) {
+    const u32 words = SET_WORDS(width) / 2;
+    const u32 total = lesser(status[JOIN_CANDIDATES], plan->candidate_room);
+    LOCAL lanes *passed = (LOCAL lanes *)LOCAL_MEMORY, *planes = passed + 3 + 128 * words;
+    for (u32 first = GROUP_ID * BLOCK; first < total; first += GROUP_COUNT * BLOCK) {
+        GLOBAL u32 *own = candidates + 2 * (size_t)first;
+        const u32 count = lesser(total - first, BLOCK);
+        LOCAL lanes *spare = passed + 1, *block = spare + 1 + 64 * words;
+        SCALAR TEAM_FOR(i, BLOCK) {
+            const u32 at = i < count ? 2 * i : 0;
+            for (u32 w = 0; w < words; w++)
+                column_put(block + 1, i, w, sets[(size_t)own[at] * words + w]);
+            column_put(planes, i, 0, letter_digits(plan, core_words[own[at + 1]]));
+        }
+        if (TEAM_ID == 0) {
+            *passed = lanes_fill(0);
+            *block = *spare = lanes_first(count);
+        }
+        block_transpose(block + 1, words + 1); /* the planes follow the rows */
+        for (u32 i = 0; i < plan->depth; i++) {
+            LOCAL lanes *stepped = spare;
+            step_lanes(plan, maps, planes + i * plan->letter_bits, block + 1, stepped + 1);
+            spare = block;
+            block = stepped;
+        }
+        pass_sieve(plan, sieve, block, passed);
+        SCALAR TEAM_FOR(i, count) {
+            if (!row_has(passed, i))
+                own[2 * i] = STRUCK_OUT;
+        }
+        TEAM_BARRIER();
+    }
+}

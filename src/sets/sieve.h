@@ -1,0 +1,20 @@
+/* The sieve of a forward side: large cores of the base itself. A candidate whose preimage under its
+ * word contains none of them contains no base set there, and needs no exact test. */
+#ifndef SYNCHRO_SETS_SIEVE_H
+#define SYNCHRO_SETS_SIEVE_H
+
+#include "sets/simd.h"
+
+/* Each core holds about `share` of the states of an average base set. False if the budget refuses;
+ * there is then no sieve. */
+bool sieve_make(struct cores *cores, double share, const struct simd *simd, struct budget *budget);
+
+/* The bits of a letter's number. */
+static inline uint32_t sieve_letter_bits(uint32_t letters) {
+    uint32_t bits = 1;
+    while (letters > (uint64_t)1 << bits)
+        bits++;
+    return bits;
+}
+
+#endif
