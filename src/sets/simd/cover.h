@@ -115,6 +115,25 @@ INLINE uint64_t rate_rows(const uint64_t *lacks, uint32_t first, uint32_t end, u
     }
     uint32_t key = _mm512_mask_reduce_min_epu32(0x5555, least);
     *best = MIN(*best, key);
+#elif PART_BYTES == 32
+    const __m256i nibble = _mm256_set1_epi8(15), members = _mm256_set1_epi64x((int64_t)served);
+    const __m256i table = _mm256_broadcastsi128_si256(
+        _mm_set_epi32(0x04030302, 0x03020201, 0x03020201, 0x02010100));
+    const __m256i low = members & nibble, high = _mm256_srli_epi64(members, 4) & nibble;
+    __m256i least = _mm256_set1_epi32(-1);
+    part rows = (part){0, 1, 2, 3} + first - (1 << ROW_BITS);
+    for (uint32_t row = first; row < end; row += 4, rows += 4) {
+        __m256i bits = _mm256_load_si256((const void *)(lacks + row));
+        __m256i bytes =
+            _mm256_add_epi8(_mm256_shuffle_epi8(table, bits & low),
+                            _mm256_shuffle_epi8(table, _mm256_srli_epi64(bits, 4) & high));
+        part keys = ((part)_mm256_sad_epu8(bytes, _mm256_setzero_si256()) << ROW_BITS) + rows;
+        free |= (uint64_t)_mm256_movemask_pd((__m256d)keys) << row % 64;
+        least = _mm256_min_epu32(least, (__m256i)keys);
+    }
+    __m128i two = _mm_min_epu32(_mm256_castsi256_si128(least), _mm256_extracti128_si256(least, 1));
+    uint32_t key = (uint32_t)_mm_cvtsi128_si32(_mm_min_epu32(two, _mm_srli_si128(two, 8)));
+    *best = MIN(*best, key);
 #else
     for (uint32_t row = end; row-- > first;) {
         uint32_t lost = count_bits(lacks[row] & served);

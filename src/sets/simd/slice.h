@@ -18,6 +18,18 @@ INLINE void exchange(part *low, part *high, int shift, uint64_t mask) {
         *high = (part)_mm512_mask_shuffle_epi8((__m512i)b, lower, (__m512i)a, swap);
         return;
     }
+#elif PART_BYTES == 32
+    if (shift >= 8) { /* whole bytes are blended */
+        __m256i x = (__m256i)a, y = (__m256i)b;
+        __m256i up = (__m256i)(b << shift), down = (__m256i)(a >> shift);
+        *low = (part)(shift == 8    ? _mm256_blendv_epi8(up, x, _mm256_set1_epi16(0xff))
+                      : shift == 16 ? _mm256_blend_epi16(x, up, 0xaa)
+                                    : _mm256_blend_epi32(x, up, 0xaa));
+        *high = (part)(shift == 8    ? _mm256_blendv_epi8(y, down, _mm256_set1_epi16(0xff))
+                       : shift == 16 ? _mm256_blend_epi16(down, y, 0xaa)
+                                     : _mm256_blend_epi32(down, y, 0xaa));
+        return;
+    }
 #endif
     *low = (a & mask) | (b << shift & ~mask);
     *high = (a >> shift & mask) | (b & ~mask);
