@@ -14,7 +14,7 @@ enum { WIDTH, RANK, FIRST_WIDTH, SHARE, HORIZON };
 
 const struct tunable beam_tunables[] = {
     [WIDTH] = {"beam.width", 0, 0, 1e9,
-               "sets kept a level (0: n log2 n): shorter words, more time"},
+               "sets kept a level (0: n log2 n); an exact search goes by layered.first-beam"},
     [RANK] = {"beam.rank", 1, 0, 1, "0 ranks sets by size, 1 by the weight of their states"},
     [FIRST_WIDTH] = {"beam.first-width", 64, 1, 1e9, "the adaptive beam's first pass"},
     [SHARE] = {"beam.share", 0.03, 0, 1e9, "the adaptive beam's share of the exact search's work"},

@@ -194,6 +194,20 @@ Test(layered, less_memory_gives_the_same_threshold_or_true_bounds) {
     synchro_automaton_free(automaton);
 }
 
+/* Cheap cores tempt the planner to fill the memory with them. */
+Test(layered, the_cores_leave_room_for_the_backward_lists) {
+    synchro_automaton *automaton = synchro_automaton_generate("random", 150, 2, 3, 0, NULL);
+    uint64_t threshold = reference(automaton);
+    for (size_t memory = 2 << 20; memory > 700000; memory -= memory / 24 * TRIAL_THRIFT) {
+        struct trial trial = {.stage = layered_search, .memory = memory};
+        trial_tune(&trial, layered_tunables, "layered.base", 16);
+        trial_tune(&trial, layered_tunables, "layered.core", 16);
+        trial_tune(&trial, layered_tunables, "layered.core-cost", 1e-3);
+        expect_threshold(automaton, &trial, threshold);
+    }
+    synchro_automaton_free(automaton);
+}
+
 struct countdown {
     struct search *search;
     unsigned polls;

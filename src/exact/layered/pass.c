@@ -46,17 +46,20 @@ synchro_code pass_plan(struct pass *pass, uint64_t length, synchro_error *error)
                         error);
 }
 
-/* If the samples promised fewer cores than there are, it tries again with less. */
+/* If the samples promised fewer cores than there are, it tries again with less, unless the tuning
+ * fixes the shape. */
 static synchro_code make_cores(struct pass *pass, uint64_t length, synchro_error *error) {
     const struct frame *frame = &pass->frame;
-    struct shape *shape = &pass->shape;
+    struct shape *shape = &pass->shape, failed = {0};
     struct search *search = frame->search;
     for (size_t memory = budget_left(search->budget);;) {
-        if (index_cores(frame, shape, &pass->cores) || search_stopped(search))
+        if ((index_cores(frame, shape, &pass->cores) && sweep_fits(frame, &pass->cores, length)) ||
+            search_stopped(search))
             return SYNCHRO_OK;
         cores_free(&pass->cores, search->budget);
-        if (!shape->steps || !memory)
-            return fail_memory(error, "the forward side of the layered search");
+        if (!shape->steps || (shape->steps == failed.steps && shape->least == failed.least))
+            return fail_memory(error, "the cores and lists of the layered search");
+        failed = *shape;
         memory = (size_t)MIN((double)memory, shape->cores * (double)shape_core_bytes(shape)) / 2;
         synchro_code code = shape_choose(frame, length, memory, shape, error);
         if (code || search_stopped(search))

@@ -25,6 +25,9 @@ static const double SIEVE_WORK = 900, SIFT_WORK = 130, SIFT_BASE_WORK = 0.008,
 /* Most candidates come from a few very large sets, which a sample tends to miss. */
 static const double UNSAMPLED_HITS = 2;
 
+/* For the error of a sample. */
+static const double CORES_MARGIN = 1.05;
+
 enum {
     FIRST_LEAST = 7, /* the core size of an unplanned shape, and where a search for one starts */
     FIRST_SHRINKAGE = 1000, /* forward sets for each core, before any were sampled */
@@ -35,13 +38,14 @@ enum {
 
 struct planner {
     const struct frame *frame;
-    uint64_t gap; /* letters between the base and the root */
-    size_t memory;
+    uint64_t gap;        /* letters between the base and the root */
+    size_t memory, left; /* for the cores, and in all */
     uint32_t most_steps;
     struct sample *backward; /* by letters before the root */
     uint64_t sampled;
     size_t core_sample;
     bool starved;
+    bool cramped; /* some shape did not fit */
 };
 
 struct cover_rule shape_rule(const struct frame *frame, const struct shape *shape) {
@@ -54,7 +58,7 @@ double shape_covered(const struct frame *frame, const struct shape *shape) {
 }
 
 size_t shape_core_bytes(const struct shape *shape) {
-    enum { BESIDE = 8 };
+    enum { BESIDE = 5 }; /* its cover and its place in the index at first, and then the batches */
     return core_bytes(core_stages(shape->least)) + BESIDE;
 }
 
@@ -95,11 +99,34 @@ static double candidate_work(const struct frame *frame, struct shape *shape, dou
     return shape->sieved ? sifted : exact;
 }
 
+/* The sets that each of some threads can join at once, beside the cores and its own lists. */
+static double batch_room(const struct planner *p, const struct shape *shape, double threads,
+                         double list_sets) {
+    enum { BATCH_WORD_BYTES = 20 }; /* for a word of a set, with the join's room */
+    double words = p->frame->table.words;
+    double cores = CORES_MARGIN * shape->cores * (double)core_bytes(core_stages(shape->least));
+    double lists = (double)(p->gap - shape->steps) * list_sets * words * sizeof(uint64_t);
+    return (((double)p->left - cores) / threads - lists) / (BATCH_WORD_BYTES * words);
+}
+
+static double batch_sets(const struct planner *p, const struct shape *shape) {
+    const struct search *search = p->frame->search;
+    double root = (double)frame_root(p->frame)->count;
+    double room = batch_room(p, shape, pool_threads(search->pool),
+                             fmax(root, layered_tuned(search, LIST_SETS)));
+    return fmin(shape_batch_sets(shape->cores), fmax(room, root));
+}
+
+static bool shape_fits(const struct planner *p, const struct shape *shape) {
+    double root = (double)frame_root(p->frame)->count;
+    return CORES_MARGIN * shape->cores * (double)shape_core_bytes(shape) <= (double)p->memory &&
+           shape->cores <= INT32_MAX / 2.0 && batch_room(p, shape, 1, root) >= root;
+}
+
 static double total_work(const struct planner *p, struct shape *shape,
                          const struct sample *backward, double hit_rate) {
     const struct frame *frame = p->frame;
     double words = frame->table.words, threads = pool_threads(frame->search->pool);
-    double batch = MIN(shape_batch_sets(shape->cores), (double)p->memory / threads / (40 * words));
     double each = PAIR_WORK * pairs_for_each_set(shape);
     double candidates = UNSAMPLED_HITS * hit_rate * shape->cores * shape->sets;
     double ranks = 1.0 + frame->other_ranks;
@@ -107,7 +134,7 @@ static double total_work(const struct planner *p, struct shape *shape,
            ranks * shape_covered(frame, shape) *
                (COVER_WORK + COVER_BLOCK_WORK * (double)frame->base.blocks) +
            shape->cores * (ranks * offload_core_cost(frame->search) +
-                           PASS_WORK * MAX(shape->sets / batch, threads)) +
+                           PASS_WORK * MAX(shape->sets / batch_sets(p, shape), threads)) +
            shape->sets * each + candidate_work(frame, shape, candidates);
 }
 
@@ -132,9 +159,10 @@ static struct shape weigh(struct planner *p, uint32_t steps, uint32_t least) {
     shape.sets = backward->fresh;
     shape.density = sample_density(p->frame, backward);
     shape.work = fmin(total_work(p, &shape, backward, hit_rate), 1e200);
-    double bytes = 1.1 * shape.cores * (double)shape_core_bytes(&shape);
-    if (steps > 0 && (bytes > (double)p->memory || shape.cores > INT32_MAX / 2.0))
+    if (steps > 0 && !shape_fits(p, &shape)) {
         shape.work = 1e201 * shape.cores;
+        p->cramped = true;
+    }
     return shape;
 }
 
@@ -166,12 +194,15 @@ static struct shape improve_cores(struct planner *p, struct shape best) {
     return best;
 }
 
-/* Walks downhill in the number of steps, first downwards. */
+/* Walks downhill in the number of steps, first downwards. Where memory is short, a step more may
+ * fit with smaller cores, and a step less may pay with larger ones. */
 static struct shape improve_steps(struct planner *p, struct shape best) {
     uint32_t steps = best.steps;
     for (int up = 0; up <= 1 && best.steps == steps; up++) {
         while (worth_improving(p, &best) && best.steps != (up ? p->most_steps : 0)) {
             struct shape shape = weigh(p, up ? best.steps + 1 : best.steps - 1, best.least);
+            if (p->cramped && best.work <= 1e200)
+                shape = improve_cores(p, shape);
             if (shape.work >= best.work && best.work <= 1e200)
                 break;
             best = shape;
@@ -234,6 +265,7 @@ synchro_code shape_choose(const struct frame *frame, uint64_t length, size_t mem
     struct budget *budget = frame->search->budget;
     struct planner p = {.frame = frame,
                         .memory = memory,
+                        .left = budget_left(budget),
                         .gap = length - frame->forward.depth - frame->backward.depth};
     while (p.most_steps < MIN(p.gap - 1 - frame->chunk_letters, CORES_MAX_DEPTH) &&
            word_count(frame->table.letters, p.most_steps + 1) <= CORES_MAX_WORDS)

@@ -272,17 +272,31 @@ static synchro_code offer_hit(struct sweep *sweep, uint64_t length, synchro_erro
     return code;
 }
 
+/* The smallest job there is: no list is longer than the root. */
+static struct batch_job least_job(const struct frame *frame, const struct cores *cores,
+                                  uint64_t length) {
+    size_t sets = MAX(frame_root(frame)->count, 1);
+    return (struct batch_job){.search = frame->search,
+                              .cores = cores,
+                              .root = frame_root(frame),
+                              .lists = (uint32_t)sweep_depth(frame, cores->depth, length),
+                              .list_sets = sets,
+                              .batch_sets = sets};
+}
+
+bool sweep_fits(const struct frame *frame, const struct cores *cores, uint64_t length) {
+    struct batch_job job = least_job(frame, cores, length);
+    return cpu_batch_bytes(&job) <= budget_left(frame->search->budget);
+}
+
 synchro_code sweep(const struct frame *frame, const struct shape *shape, const struct cores *cores,
                    struct chunks *chunks, uint64_t length, synchro_error *error) {
     struct sweep sweep = {.frame = frame,
                           .chunks = chunks,
                           .position = NO_POSITION,
                           .chunk_sets = shape->sets / (double)chunks->count};
-    sweep.job = (struct batch_job){.search = frame->search,
-                                   .cores = cores,
-                                   .root = frame_root(frame),
-                                   .lists = (uint32_t)sweep_depth(frame, cores->depth, length),
-                                   .abandoned = &sweep.abandoned};
+    sweep.job = least_job(frame, cores, length);
+    sweep.job.abandoned = &sweep.abandoned;
     size_job(&sweep, shape);
     chunks_rewind(chunks);
     size_t open = chunks->open;

@@ -13,4 +13,7 @@ int64_t sweep_depth(const struct frame *frame, uint32_t relaxed_steps, uint64_t 
 synchro_code sweep(const struct frame *frame, const struct shape *shape, const struct cores *cores,
                    struct chunks *chunks, uint64_t length, synchro_error *error);
 
+/* Whether the budget still has room for one thread's shortest lists. */
+bool sweep_fits(const struct frame *frame, const struct cores *cores, uint64_t length);
+
 #endif
