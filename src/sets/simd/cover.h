@@ -117,8 +117,8 @@ INLINE uint64_t rate_rows(const uint64_t *lacks, uint32_t first, uint32_t end, u
     *best = MIN(*best, key);
 #elif PART_BYTES == 32
     const __m256i nibble = _mm256_set1_epi8(15), members = _mm256_set1_epi64x((int64_t)served);
-    const __m256i table = _mm256_broadcastsi128_si256(
-        _mm_set_epi32(0x04030302, 0x03020201, 0x03020201, 0x02010100));
+    const __m256i table =
+        _mm256_broadcastsi128_si256(_mm_set_epi32(0x04030302, 0x03020201, 0x03020201, 0x02010100));
     const __m256i low = members & nibble, high = _mm256_srli_epi64(members, 4) & nibble;
     __m256i least = _mm256_set1_epi32(-1);
     part rows = (part){0, 1, 2, 3} + first - (1 << ROW_BITS);
