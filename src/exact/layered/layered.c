@@ -125,7 +125,7 @@ static void close_top(struct course *course) {
 static synchro_code test_top(struct search *search, uint64_t length, struct course *course,
                              synchro_error *error) {
     synchro_code code = SYNCHRO_OK;
-    bool ready = course->top_length == length;
+    bool ready = course->top_length && course->top_length == length;
     if (!ready) {
         close_top(course);
         size_t before = budget_left(search->budget);

@@ -83,7 +83,9 @@ bool sample_cores(const struct frame *frame, const struct shape *shape, size_t s
     s.parts = MAX(MIN(s.parts, budget_left(budget) / 4 / part_bytes), 1);
     s.most = 8 * size / s.parts;
     s.part = budget_alloc(budget, s.parts, sizeof *s.part);
-    bool fits = s.part;
+    if (!s.part)
+        return false;
+    bool fits = true;
     for (size_t i = 0; fits && i < s.parts; i++) {
         s.part[i].cores.stages = cores->stages;
         fits = coverer_open(&s.part[i].coverer, &s.rule, frame->simd, budget) &&
@@ -91,10 +93,10 @@ bool sample_cores(const struct frame *frame, const struct shape *shape, size_t s
     }
     if (fits)
         pool_for(frame->search->pool, s.parts, sample_part, &s);
-    for (size_t i = 0; s.part && i < s.parts; i++)
+    for (size_t i = 0; i < s.parts; i++)
         coverer_close(&s.part[i].coverer, budget);
     fits = fits && join_parts(&s, cores, total);
-    for (size_t i = 0; s.part && i < s.parts; i++)
+    for (size_t i = 0; i < s.parts; i++)
         core_list_free(&s.part[i].cores, budget);
     budget_free(budget, s.part);
     if (fits) {
