@@ -14,6 +14,13 @@ static inline size_t ceil_div(size_t a, size_t b) {
     return a / b + (a % b != 0);
 }
 
+static inline uint32_t ceil_log2(uint32_t count) {
+    uint32_t bits = 0;
+    while (count > (uint64_t)1 << bits)
+        bits++;
+    return bits;
+}
+
 static inline double clock_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

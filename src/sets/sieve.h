@@ -3,6 +3,7 @@
 #ifndef SYNCHRO_SETS_SIEVE_H
 #define SYNCHRO_SETS_SIEVE_H
 
+#include "base/util.h"
 #include "sets/simd.h"
 
 /* Each core holds about `share` of the states of an average base set. False if the budget refuses;
@@ -11,10 +12,7 @@ bool sieve_make(struct cores *cores, double share, const struct simd *simd, stru
 
 /* The bits of a letter's number. */
 static inline uint32_t sieve_letter_bits(uint32_t letters) {
-    uint32_t bits = 1;
-    while (letters > (uint64_t)1 << bits)
-        bits++;
-    return bits;
+    return ceil_log2(MAX(letters, 2));
 }
 
 #endif

@@ -16,6 +16,10 @@ static inline const uint16_t *table_map(const struct table *table, uint32_t lett
     return table->maps + (size_t)letter * table->states;
 }
 
+static inline size_t table_maps_bytes(const struct table *table) {
+    return (size_t)table->letters * table->states * sizeof *table->maps;
+}
+
 /* Keeps the states `names[0 .. states - 1]`, which no letter may leave, and numbers them in that
  * order. NULL names keep all states as they are. False if the budget refuses. */
 bool table_init(struct table *table, const synchro_automaton *automaton, const uint16_t *names,

@@ -79,10 +79,7 @@ static void step_by_map(const struct cpu_engine *cpu, uint32_t from, const uint1
     struct set_list in = view_of(cpu, from), out = view_of(cpu, to);
     enum step_kind kind =
         to == job->lists && job->cores->skip_ghosts ? NEW_PREIMAGES : MAXIMAL_PREIMAGES;
-    for (size_t i = 0; i < in.count; i += BLOCK_SETS)
-        out.count +=
-            cpu->simd->step(job->cores->table, map, kind, list_at(&in, i),
-                            MIN(BLOCK_SETS, in.count - i), list_at(&out, out.count), cpu->scratch);
+    simd_step_blocks(cpu->simd, job->cores->table, map, kind, &in, &out, cpu->scratch);
     cpu->engine.counts[to] = out.count;
 }
 

@@ -8,8 +8,7 @@ bool offload_beam_open(struct offload_beam *beam, struct device *device, struct 
     size_t set = device_set_bytes(device), block = block_sets(device);
     *beam = (struct offload_beam){.device = device, .job = job};
     beam->groups = MIN(ceil_div(job.level_sets, block), blocks_at_once(device));
-    buffer_from(device, &beam->maps, job.table->maps,
-                (size_t)job.table->letters * job.table->states * sizeof *job.table->maps);
+    buffer_from(device, &beam->maps, job.table->maps, table_maps_bytes(job.table));
     buffer_from(device, &beam->planes, job.planes, job.plane_count * set);
     device_allocate(device, &beam->scratch, beam->groups * block * set);
     device_allocate(device, &beam->level, job.level_sets * set);

@@ -69,8 +69,7 @@ static bool open_covers(struct covers *c, const struct cover_rule *rule, size_t 
     c->groups = MAX(MIN(c->groups, room / scratch), 1);
     blocks_need_local(device, KERNEL_images, local_bytes(table->states));
     buffer_from(device, &c->plan_buffer, &c->plan, sizeof c->plan);
-    buffer_from(device, &c->maps, table->maps,
-                (size_t)table->letters * table->states * sizeof *table->maps);
+    buffer_from(device, &c->maps, table->maps, table_maps_bytes(table));
     buffer_from(device, &c->base, rule->base->rows, sliced_bytes(rule->base));
     device_allocate(device, &c->scratch, c->groups * scratch);
     device_allocate(device, &c->total, sizeof(u32));

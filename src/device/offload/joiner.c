@@ -74,6 +74,8 @@ static struct join_plan make_plan(const struct joiner *joiner, const struct core
         .base_pitch = (u32)(cores->base->pitch * sizeof(u64) / block_row_bytes(joiner->device)),
         .strides = cores->depth / cores->stride,
         .stride_words = cores->stride_words,
+        /* Rounded up to whole bits, the digits of a word still take fewer than 64. */
+        .stride_bits = ceil_log2(cores->stride_words),
         .depth = cores->depth,
         .letters = cores->table->letters,
         .letter_bits = sieve_letter_bits(cores->table->letters),
@@ -82,9 +84,6 @@ static struct join_plan make_plan(const struct joiner *joiner, const struct core
     /* Without room to sift, every candidate gets the exact test. */
     if (sift_local_bytes(joiner->device) <= joiner->device->limits[KERNEL_sift].local_memory)
         plan.sieve_cores = (u32)cores->sieve.count;
-    /* Rounded up to whole bits, the digits of a word still take fewer than 64. */
-    while ((u64)1 << plan.stride_bits < plan.stride_words)
-        plan.stride_bits++;
     return plan;
 }
 
@@ -104,9 +103,7 @@ bool joiner_open(struct joiner *joiner, struct device *device, const struct core
     buffer_from(device, &joiner->shortcuts, cores->shortcuts, cores_shortcut_bytes(cores));
     buffer_from(device, &joiner->base, cores->base->rows, sliced_bytes(cores->base));
     if (joiner->plan.sieve_cores) {
-        const struct table *table = cores->table;
-        buffer_from(device, &joiner->maps, table->maps,
-                    (size_t)table->letters * table->states * sizeof *table->maps);
+        buffer_from(device, &joiner->maps, cores->table->maps, table_maps_bytes(cores->table));
         buffer_from(device, &joiner->sieve, cores->sieve.guards,
                     cores->sieve.count * cores->sieve.stages * sizeof *cores->sieve.guards);
     }

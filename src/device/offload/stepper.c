@@ -24,8 +24,7 @@ bool stepper_open(struct stepper *stepper, struct device *device, const struct t
                     groups * block_sets(device) * device_set_bytes(device));
     device_allocate(device, &stepper->counts, groups * sizeof(u32));
     device_allocate(device, &stepper->total, sizeof(u32));
-    return buffer_from(device, &stepper->maps, table->maps,
-                       (size_t)table->letters * table->states * sizeof *table->maps);
+    return buffer_from(device, &stepper->maps, table->maps, table_maps_bytes(table));
 }
 
 void stepper_close(struct stepper *stepper) {

@@ -57,12 +57,11 @@ static void write_task(void *context, size_t number, unsigned worker) {
 }
 
 /* The sample borrows the start of the room for the results. */
-static void choose_chain(const struct carrying *job, size_t total, double least,
-                         struct chain *chain) {
+static void choose_chain(const struct carrying *job, double least, struct chain *chain) {
     const uint64_t none[GUARD_MAX_WORDS] = {0};
     struct core_range sample = {job->out, 0, MIN(job->covers->count, CHAIN_SAMPLE)};
     carry_sample(&job->frame->table, job->letters, job->covers, job->out, sample.count);
-    chain_choose(chain, sample, total, none, job->frame->guard_words, least);
+    chain_choose(chain, sample, job->out->count, none, job->frame->guard_words, least);
 }
 
 static void assign_places(const struct carrier *c, size_t tasks, uint32_t *counts) {
@@ -87,7 +86,7 @@ bool carry_into_chain(const struct carrying *job, double least, struct chain *ch
     if (!c.places)
         return false;
     job->out->count = job->covers->count * c.endings;
-    choose_chain(job, job->out->count, least, chain);
+    choose_chain(job, least, chain);
     pool_for(search->pool, tasks, count_task, &c);
     assign_places(&c, tasks, counts);
     pool_for(search->pool, tasks, write_task, &c);

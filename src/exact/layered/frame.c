@@ -35,24 +35,13 @@ static void free_levels(struct levels *levels, struct budget *budget) {
     budget_free(budget, levels->lists);
 }
 
-/* After a short list, the blocks compare different letters. */
-static void reduce_again(const struct stepping *how, struct set_list *sets) {
-    const struct simd *simd = simd_select(how->search->tuning);
-    size_t count = sets->count;
-    sets->count = 0;
-    for (size_t i = 0; i < count; i += BLOCK_SETS)
-        sets->count +=
-            simd->step(how->table, NULL, how->kind, list_at(sets, i), MIN(BLOCK_SETS, count - i),
-                       list_at(sets, sets->count), how->scratch);
-}
-
 /* Adds levels while the last has fewer than `enough` sets and the next is sure to fit. With
  * SIZE_MAX for `enough`, it goes to the full depth or fails. */
 static bool deepen(struct frame *frame, struct levels *levels, const struct table *table,
                    enum step_kind kind, uint64_t most_depth, size_t enough) {
     struct budget *budget = frame->search->budget;
     size_t set_bytes = table->words * sizeof(uint64_t);
-    struct stepping how = {frame->search, table, kind, NULL, table->letters, frame->scratch};
+    struct stepping how = {frame, table, kind, NULL, table->letters};
     while (levels->depth < MIN(most_depth, UINT32_MAX / 4) && !search_stopped(frame->search)) {
         struct set_list from = levels->lists[levels->depth];
         size_t ghosts = levels->depth == 0 && table->ghost < table->states ? from.count : 0;
@@ -70,8 +59,11 @@ static bool deepen(struct frame *frame, struct levels *levels, const struct tabl
             uint64_t *set = memcpy(list_at(to, to->count++), list_at(&from, i), set_bytes);
             set_add(set, table->ghost);
         }
-        if (from.count < BLOCK_SETS)
-            reduce_again(&how, to);
+        if (from.count < BLOCK_SETS) { /* the blocks now compare different letters */
+            from = *to;
+            to->count = 0;
+            simd_step_blocks(frame->simd, table, NULL, kind, &from, to, frame->scratch);
+        }
         (void)list_resize(to, budget, to->count);
     }
     return true;

@@ -59,9 +59,8 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
     uint32_t chosen[SAMPLED_LETTERS];
     for (uint32_t i = 0; i < letters; i++)
         chosen[i] = sampled_letter(table->letters, i, &random);
-    step_list(&(struct stepping){frame->search, table, MAXIMAL_PREIMAGES, chosen, letters,
-                                 frame->scratch},
-              &from->sets, &to->sets);
+    step_list(&(struct stepping){frame, table, MAXIMAL_PREIMAGES, chosen, letters}, &from->sets,
+              &to->sets);
     account(to, *from, to->sets.count, table->letters);
     size_t ghosts = 0;
     for (size_t i = 0; frame_has_ghosts(frame) && i < to->sets.count; i++)

@@ -27,25 +27,25 @@ static size_t part_start(const struct job *job, size_t part) {
 static void step_part(void *context, size_t part, unsigned worker) {
     struct job *job = context;
     const struct stepping *how = job->how;
-    const struct simd *simd = simd_select(how->search->tuning);
+    const struct frame *frame = how->frame;
     void *scratch =
-        part ? job->scratch + (part - 1) * simd_scratch_bytes(how->table->words) : how->scratch;
+        part ? job->scratch + (part - 1) * simd_scratch_bytes(how->table->words) : frame->scratch;
     size_t count = 0, start = part_start(job, part), end = (part + 1) * job->units / job->parts;
     (void)worker;
-    for (size_t unit = part * job->units / job->parts; unit < end && !search_stopped(how->search);
+    for (size_t unit = part * job->units / job->parts; unit < end && !search_stopped(frame->search);
          unit++) {
         size_t letter = unit / job->blocks, first = unit % job->blocks * BLOCK_SETS;
         const uint16_t *map =
             table_map(how->table, how->letters ? how->letters[letter] : (uint32_t)letter);
-        count += simd->step(how->table, map, how->kind, list_at(job->from, first),
-                            MIN(BLOCK_SETS, job->from->count - first),
-                            list_at(job->to, start + count), scratch);
+        count += frame->simd->step(how->table, map, how->kind, list_at(job->from, first),
+                                   MIN(BLOCK_SETS, job->from->count - first),
+                                   list_at(job->to, start + count), scratch);
     }
     job->counts[part] = count;
 }
 
 void step_list(const struct stepping *how, const struct set_list *from, struct set_list *to) {
-    struct search *search = how->search;
+    struct search *search = how->frame->search;
     if (!from->count)
         return;
     struct job job = {how, from, to, .blocks = ceil_div(from->count, BLOCK_SETS)};

@@ -2,16 +2,14 @@
 #ifndef SYNCHRO_EXACT_LAYERED_STEPPING_H
 #define SYNCHRO_EXACT_LAYERED_STEPPING_H
 
-#include "search/search.h"
-#include "sets/simd.h"
+#include "exact/layered/frame.h"
 
 struct stepping {
-    struct search *search;
+    const struct frame *frame;
     const struct table *table;
     enum step_kind kind;
     const uint32_t *letters; /* NULL for all of the table's, in order */
     uint32_t letter_count;
-    void *scratch; /* for the calling thread */
 };
 
 /* Fills the empty list `to`, which needs room for every set under every letter. The result does not
