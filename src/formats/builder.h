@@ -11,6 +11,14 @@ struct transition {
     uint64_t line;
 };
 
+/* What a format says about its labels. A reader sets it before it adds the first one. */
+struct dialect {
+    bool entities;   /* DOT: labels hold entities, and "&#44;" is a comma that parts nothing */
+    bool characters; /* Vcsn: letters are characters, and may carry a weight as in "<2>a" */
+    bool transducer; /* Vcsn: "a|x" is an input and its output */
+    bool words;      /* JFLAP: "ab" is two steps, and so refused, if a and b are letters */
+};
+
 /* Starts with only `source` and `line` set. Names keep the order in which they came, except that
  * names which are all numbers are sorted unless the file lists them in an order of its own. */
 struct builder {
@@ -19,6 +27,8 @@ struct builder {
     struct names states, letters;
     struct names ids; /* the former names of relabelled states, which still give their order */
     bool states_listed, letters_listed;
+    struct dialect dialect;
+    uint32_t alphabet; /* how many letters a class declared, which "[^a]" needs */
     struct transition *transitions;
     size_t count, capacity;
 };
@@ -30,6 +40,11 @@ uint32_t builder_letter(struct builder *builder, struct span name);
 void builder_add(struct builder *builder, uint32_t from, uint32_t letter, uint32_t to);
 /* Adds a transition by its input as people write it, which refuses a move on the empty word. */
 void builder_add_input(struct builder *builder, uint32_t from, struct span input, uint32_t to);
+/* Adds the transitions of a label as the file has it, such as "a, b / out" or "a:0.9", with "\n"
+ * for each line break. `builder_finish` chooses one reading for all labels of the machine. */
+void builder_add_label(struct builder *builder, uint32_t from, struct span label, uint32_t to);
+/* Declares the letters of a class without its brackets, such as "a-cx". */
+void builder_declare_class(struct builder *builder, struct span members);
 /* Takes `labels` over as the states' names, if it has a distinct one for each state. */
 void builder_relabel(struct builder *builder, struct names *labels);
 /* Releases the builder. NULL if the source has failed, now or before. */

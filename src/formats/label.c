@@ -264,3 +264,18 @@ void label_reader_free(struct label_reader *reader) {
     free(reader->skips);
     free(reader->name.text);
 }
+
+void builder_add_label(struct builder *builder, uint32_t from, struct span label, uint32_t to) {
+    struct label_reader reader = {.builder = builder,
+                                  .pairs = true,
+                                  .characters = builder->dialect.characters,
+                                  .transducer = builder->dialect.transducer,
+                                  .alphabet = builder->alphabet};
+    label_read(&reader, from, label, to);
+    label_reader_free(&reader);
+}
+
+void builder_declare_class(struct builder *builder, struct span members) {
+    expand_class(builder, members, &builder->letters);
+    builder->alphabet = builder->letters.count;
+}
