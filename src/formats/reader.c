@@ -1,5 +1,4 @@
 #include "base/error.h"
-#include "base/util.h"
 #include "formats/formats.h"
 
 #include <stdlib.h>
@@ -11,26 +10,16 @@ struct synchro_reader {
     bool ended;
 };
 
-static const struct {
-    const char *name;
-    format_reader *read;
-} formats[] = {
-    {"auto", NULL},       {"table", table_read}, {"dot", dot_read},     {"kiss2", kiss2_read},
-    {"kiss", kiss2_read}, {"blif", kiss2_read},  {"jflap", jflap_read}, {"jff", jflap_read},
-    {"gap", gap_read},    {"csv", csv_read},     {"tsv", csv_read},     {"json", json_read},
-};
-
 synchro_reader *synchro_reader_open(const char *path, const char *format, synchro_error *error) {
     if (!path) {
         error_set(error, SYNCHRO_ERROR_USAGE, "the path is NULL");
         return NULL;
     }
-    size_t chosen = 0;
-    while (format && chosen < COUNT_OF(formats) && strcasecmp(format, formats[chosen].name) != 0)
-        chosen++;
-    if (chosen == COUNT_OF(formats)) {
-        error_set(error, SYNCHRO_ERROR_USAGE,
-                  "unknown format \"%s\": use table, dot, kiss2, jflap, gap, csv or json", format);
+    bool detected = !format || strcasecmp(format, "auto") == 0;
+    const struct format *named = detected ? NULL : format_find(format);
+    if (!detected && !named) {
+        error_set(error, SYNCHRO_ERROR_USAGE, "unknown format \"%s\": use %s", format,
+                  format_list().text);
         return NULL;
     }
     struct source *source = source_open(path, error);
@@ -42,7 +31,7 @@ synchro_reader *synchro_reader_open(const char *path, const char *format, synchr
         (void)fail_memory(error, "reading a file");
         return NULL;
     }
-    *reader = (synchro_reader){.source = source, .read = formats[chosen].read};
+    *reader = (synchro_reader){.source = source, .read = named ? named->read : NULL};
     return reader;
 }
 
@@ -51,6 +40,7 @@ synchro_code synchro_reader_next(synchro_reader *reader, synchro_automaton **aut
     struct source *source = reader->source;
     *automaton = NULL;
     if (!reader->ended) {
+        source_begin_automaton(source);
         if (!reader->read)
             reader->read = format_detect(source);
         *automaton = reader->read ? reader->read(source) : NULL;

@@ -24,6 +24,7 @@ struct source *source_open(const char *path, synchro_error *error) {
         source->name = strdup(standard ? "<stdin>" : path);
         source->text = calloc(1, 1);
         source->line = 1;
+        source->memory_limit = SIZE_MAX;
     }
     if (!source || !source->name || !source->text) {
         source_close(source);
@@ -49,6 +50,40 @@ void source_close(struct source *source) {
     free(source->name);
     free(source->text);
     free(source);
+}
+
+void source_begin_automaton(struct source *source) {
+    source->notes[0] = '\0';
+    source->charged = 0;
+}
+
+static bool fits(struct source *source, size_t bytes) {
+    size_t used = source->capacity + source->charged;
+    if (used <= source->memory_limit && bytes <= source->memory_limit - used)
+        return true;
+    if (!source->error.code) {
+        source_report(source, 0, "reading it takes more than the memory limit of %.4g MiB",
+                      (double)source->memory_limit / (1 << 20));
+        source->error.code = SYNCHRO_ERROR_MEMORY;
+    }
+    return false;
+}
+
+bool source_charge(struct source *source, size_t bytes) {
+    if (!fits(source, bytes))
+        return false;
+    source->charged += bytes;
+    return true;
+}
+
+void source_refund(struct source *source, size_t bytes) {
+    source->charged -= MIN(bytes, source->charged);
+}
+
+bool source_may_go_on(struct source *source) {
+    if (atomic_load_explicit(&source->cancelled, memory_order_relaxed))
+        return source_fail(source, 0, "reading was cancelled");
+    return true;
 }
 
 /* Drops what was read, and makes room for all that one read can add. */
@@ -137,6 +172,27 @@ static void make_printable(char *message) {
             memset(at, character == '\n' || character == '\t' ? ' ' : '?', MAX(size, 1));
         at += MAX(size, 1);
     }
+}
+
+static bool has_note(const struct source *source, const char *note) {
+    size_t length = strlen(note);
+    for (const char *line = source->notes; *line; line = strchr(line, '\n') + 1)
+        if (strncmp(line, note, length) == 0 && line[length] == '\n')
+            return true;
+    return false;
+}
+
+void source_note(struct source *source, const char *format, ...) {
+    char note[sizeof source->notes / 4];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(note, sizeof note, format, arguments);
+    va_end(arguments);
+    make_printable(note);
+    size_t used = strlen(source->notes);
+    size_t room = sizeof source->notes - used;
+    if (!has_note(source, note) && strlen(note) + sizeof "\n" <= room)
+        snprintf(source->notes + used, room, "%s\n", note);
 }
 
 void source_report(struct source *source, uint64_t line, const char *format, ...) {

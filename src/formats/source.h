@@ -4,6 +4,7 @@
 
 #include "formats/decode.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <synchro/synchro.h>
 
@@ -18,6 +19,12 @@ struct source {
     uint64_t automata;   /* read so far */
     bool in_list;        /* for formats in which a list encloses the automata */
     synchro_error error; /* the first failure; to readers, a failed read looks like the end */
+    bool literal_labels; /* each label is one letter, as it is written */
+    char notes[1024];    /* on the current automaton; each ends with a newline */
+
+    size_t memory_limit; /* for the text and what is charged together */
+    size_t charged;      /* for the current automaton */
+    atomic_bool cancelled;
 
     int descriptor;
     bool owns_descriptor, ended;
@@ -29,6 +36,23 @@ struct source {
 /* The path "-" is standard input. */
 struct source *source_open(const char *path, synchro_error *error);
 void source_close(struct source *source);
+
+/* Forgets the notes and the charges of the automaton before. */
+void source_begin_automaton(struct source *source);
+
+/* Records a reading of labels or layout that is not the literal one, as a clause without a full
+ * stop, such as `labels were read as input/output`. Saying the same again changes nothing. */
+void source_note(struct source *source, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Counts memory that the current automaton is about to take. Past the limit, the source fails. */
+bool source_charge(struct source *source, size_t bytes);
+/* For charged memory that is freed before the automaton is complete. */
+void source_refund(struct source *source, size_t bytes);
+
+/* Cheap enough for inner loops. Once reading is cancelled it is false, and the source has failed.
+ */
+bool source_may_go_on(struct source *source);
 
 /* Waits for more text, but for no more than is there; it may move `text`. False at the end. */
 bool source_fill(struct source *source);
