@@ -42,6 +42,10 @@ FUNCTION lanes lanes_first(u32 count) {
            (lanes_in_words_below(count / 32 + 1) & lanes_fill((1U << count % 32) - 1));
 }
 
+FUNCTION lanes lanes_without(lanes mask, lanes removed) {
+    return mask ^ (mask & removed);
+}
+
 /* The first set of a mask that has one. */
 FUNCTION u32 lanes_lowest(lanes mask) {
     union {

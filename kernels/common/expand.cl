@@ -47,8 +47,11 @@ KERNEL void expand(GLOBAL const u64 *level, GLOBAL const u16 *maps, GLOBAL const
             }
             TEAM_BARRIER();
         }
+        /* Between two barriers, or PoCL 3.1 lets every item enter the loop if the first does. */
+        TEAM_BARRIER();
         TEAM_FOR(i, count) {
             marks[at + i] = mark_of(fresh + (size_t)(at + i) * words, words, planes, plane_count);
         }
+        TEAM_BARRIER();
     }
 }

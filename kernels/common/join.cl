@@ -4,6 +4,8 @@
  *
  * A group that has burnt its fuel records in `progress` where a later launch must go on. */
 
+enum { CANDIDATE_FUEL = 16 }; /* what a candidate burns, where a set or a core burns 1 */
+
 FUNCTION lanes passing_core(LOCAL const lanes *block, GLOBAL const u64 *guards, u32 stages) {
     lanes mask = block[0] & passing_guard(block, guards[0]);
     for (u32 stage = 1; stage < stages && lanes_any(mask); stage++)
@@ -27,21 +29,24 @@ FUNCTION void take_marked(LOCAL lanes *masks, u32 blocks, u32 first_set, LOCAL u
                           LOCAL u32 *held, GLOBAL const u64 *sets, u32 words) {
     LOCAL u64 *marks = (LOCAL u64 *)masks;
     TEAM_FOR(block, blocks) {
-        u32 marked = 0;
+        const u32 first_mark = block * (LANE_WORDS / 2);
+        u32 marked = 0; /* a bit for each 64 marks that are not all clear */
         UNROLL for (u32 w = 0; w < LANE_WORDS / 2; w++) {
-            marked |= (u32)(marks[block * (LANE_WORDS / 2) + w] != 0) << w;
+            marked |= (u32)(marks[first_mark + w] != 0) << w;
         }
         while (marked) {
-            const u32 w = block * (LANE_WORDS / 2) + LOWEST_BIT(marked), slot = TEAM_NEXT(held);
+            const u32 slot = TEAM_NEXT(held);
             if (slot >= BLOCK)
                 return;
-            const u64 bits = marks[w], rest = bits & (bits - 1);
+            const u32 w = first_mark + LOWEST_BIT(marked);
+            const u64 bits = marks[w];
             const u32 pick = first_set + 64 * w + LOWEST_BIT64(bits);
             picks[slot] = pick;
             PREFETCH(sets + (size_t)pick * words);
             PREFETCH(sets + (size_t)pick * words + words - 1);
+            const u64 rest = bits & (bits - 1);
             marks[w] = rest;
-            marked &= marked - (rest == 0);
+            marked &= marked - (rest == 0); /* drops its lowest bit if none is left, unbranched */
         }
     }
     (void)sets;
@@ -51,7 +56,8 @@ FUNCTION void take_marked(LOCAL lanes *masks, u32 blocks, u32 first_set, LOCAL u
 FUNCTION void slice_picks(LOCAL lanes *block, GLOBAL const u64 *sets, u32 words, u32 guard_words,
                           LOCAL const u32 *picks, u32 count) {
     TEAM_FOR(i, SOLO ? count : BLOCK) {
-        GLOBAL const u64 *set = sets + (size_t)picks[i < count ? i : 0] * words;
+        const u32 pick = picks[i < count ? i : 0];
+        GLOBAL const u64 *set = sets + (size_t)pick * words;
         UNROLL for (u32 w = 0; w < 8; w++) {
             if (w < words && w < guard_words)
                 column_put(block + 1, i, w, set[w]);
@@ -62,70 +68,127 @@ FUNCTION void slice_picks(LOCAL lanes *block, GLOBAL const u64 *sets, u32 words,
     block_transpose(block + 1, guard_words);
 }
 
+/* A group's way through its share of the batch. Every item keeps the same copy. */
+struct stream {
+    u32 next, end; /* the blocks that are still to be routed */
+    u32 routed;    /* the blocks before `next` that the masks stand for */
+    u32 spent;     /* fuel, but for what candidates have burnt */
+    bool finished; /* for this launch */
+};
+
+/* What a group keeps in local memory. */
+struct workspace {
+    LOCAL lanes *masks; /* ROUTE_BLOCKS of them: the sets that pass, and are not yet picked */
+    LOCAL lanes *block; /* the picked sets, sliced */
+    LOCAL u32 *picks;   /* their numbers in the batch */
+    LOCAL u32 *held;    /* how many they are */
+    LOCAL u32 *burnt;   /* the fuel that candidates have burnt */
+};
+
+FUNCTION struct workspace lay_out_workspace(LOCAL u32 *memory, u32 guard_words) {
+    struct workspace space;
+    space.masks = (LOCAL lanes *)memory;
+    space.block = space.masks + ROUTE_BLOCKS;
+    space.picks = (LOCAL u32 *)(space.block + 1 + 64 * guard_words);
+    space.held = space.picks + BLOCK;
+    space.burnt = space.held + 1;
+    return space;
+}
+
+/* Picks sets that hold the path until they fill a block, or the stream is finished. Returns how
+ * many. Every round starts the same way: a flag that skips the first step becomes a second entry to
+ * the loop, and PoCL 3.1 crashes on such a loop if it has barriers. */
+FUNCTION u32 gather_block(struct stream *stream, const struct workspace *space,
+                          GLOBAL const lanes *sliced, u32 pitch, GLOBAL const u16 *path, u32 length,
+                          GLOBAL const u64 *sets, u32 count, u32 words, u32 fuel) {
+    u32 taken = 0;
+    for (;;) {
+        TEAM_BARRIER();
+        const u32 first_set = (stream->next - stream->routed) * BLOCK;
+        take_marked(space->masks, stream->routed, first_set, space->picks, space->held, sets,
+                    words);
+        TEAM_BARRIER();
+        taken = lesser(*space->held, BLOCK);
+        const bool full = taken == BLOCK;
+        const bool out_of_fuel = stream->spent + *space->burnt >= fuel;
+        stream->finished = !full && (stream->next == stream->end || out_of_fuel);
+        TEAM_BARRIER();
+        if (full || stream->finished)
+            break;
+        stream->routed = lesser(ROUTE_BLOCKS, stream->end - stream->next);
+        route_blocks(space->masks, sliced, pitch, path, length, stream->next, stream->routed,
+                     count);
+        stream->next += stream->routed;
+        stream->spent += stream->routed * length / 2;
+    }
+    if (TEAM_ID == 0)
+        *space->held = 0;
+    return taken;
+}
+
+/* Sets a pair aside for `sift` and `refine`. False if the buffer is full. */
+FUNCTION bool store_candidate(GLOBAL u32 *candidates, u32 room, GLOBAL u32 *status, u32 set,
+                              u32 core) {
+    const u32 at = ATOMIC_ADD(status + JOIN_CANDIDATES, 1);
+    if (at >= room) {
+        ATOMIC_MIN(status + JOIN_CANDIDATES, room); /* so that the counter never wraps */
+        return false;
+    }
+    candidates[2 * at] = set;
+    candidates[2 * at + 1] = core;
+    return true;
+}
+
 KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcuts,
                  GLOBAL const lanes *base, GLOBAL const u32 *core_words, GLOBAL const u64 *sets,
                  GLOBAL u32 *candidates, GLOBAL u32 *status, GLOBAL const u64 *guards,
                  GLOBAL const lanes *sliced, GLOBAL const struct join_task *tasks,
                  GLOBAL const u16 *paths, GLOBAL u32 *progress, u32 first_task, u32 count,
                  u32 pitch, u32 width LOCAL_PARAMETER) {
-    const u32 words = SET_WORDS(width) / 2, guard_words = plan->guard_words;
+    const u32 words = SET_WORDS(width) / 2;
+    const u32 guard_words = plan->guard_words;
     const u32 stages = plan->stages;
-    LOCAL lanes *masks = (LOCAL lanes *)LOCAL_MEMORY, *block = masks + ROUTE_BLOCKS;
-    LOCAL u32 *picks = (LOCAL u32 *)(block + 1 + 64 * guard_words), *held = picks + BLOCK;
-    LOCAL u32 *burnt = held + 1;
+    const struct workspace space = lay_out_workspace(LOCAL_MEMORY, guard_words);
 
-    const u32 number = first_task + GROUP_ID, blocks = (count + BLOCK - 1) / BLOCK;
+    const u32 number = first_task + GROUP_ID;
     const struct join_task task = tasks[number];
-    const u32 begin = (u32)((u64)blocks * task.part / task.parts);
-    const u32 end = (u32)((u64)blocks * (task.part + 1) / task.parts);
-    u32 next = begin + progress[number], routed = 0, spent = 0;
-    if (TEAM_ID == 0)
-        *held = *burnt = 0;
-    for (bool drained = true, last = false; !last;) {
-        if (drained) {
-            routed = lesser(ROUTE_BLOCKS, end - next);
-            route_blocks(masks, sliced, pitch, paths + task.first_state, task.states, next, routed,
-                         count);
-            next += routed;
-            spent += routed * task.states / 2;
-        }
-        TEAM_BARRIER();
-        take_marked(masks, routed, (next - routed) * BLOCK, picks, held, sets, words);
-        TEAM_BARRIER();
-        const u32 taken = lesser(*held, BLOCK);
-        drained = taken < BLOCK;
-        last = drained && (next == end || spent + *burnt >= plan->fuel);
-        TEAM_BARRIER();
-        if (!taken || (drained && !last))
-            continue;
-        if (TEAM_ID == 0)
-            *held = 0;
-        spent += BLOCK + task.cores;
-        slice_picks(block, sets, words, guard_words, picks, taken);
+    const u64 blocks = (count + BLOCK - 1) / BLOCK;
+    const u32 begin = (u32)(blocks * task.part / task.parts);
+    const u32 end = (u32)(blocks * (task.part + 1) / task.parts);
+    struct stream stream = {begin + progress[number], end, 0, 0, false};
+    if (TEAM_ID == 0) {
+        *space.held = 0;
+        *space.burnt = 0;
+    }
+
+    while (!stream.finished) {
+        const u32 taken = gather_block(&stream, &space, sliced, pitch, paths + task.first_state,
+                                       task.states, sets, count, words, plan->fuel);
+        if (!taken)
+            break;
+        stream.spent += BLOCK + task.cores;
+        slice_picks(space.block, sets, words, guard_words, space.picks, taken);
         TEAM_FOR(i, task.cores) {
             const u32 core = task.first_core + i;
-            lanes mask = passing_core(block, guards + (size_t)core * stages, stages);
-            while (lanes_any(mask)) {
-                const u32 lane = lanes_lowest(mask);
-                mask = mask ^ (mask & lanes_first(lane + 1));
-                TEAM_ADD(burnt, 16);
-                const u32 at = ATOMIC_ADD(status + JOIN_CANDIDATES, 1);
-                if (at < plan->candidate_room) {
-                    candidates[2 * at] = picks[lane];
-                    candidates[2 * at + 1] = core;
-                    continue;
-                }
-                /* A full buffer loses nothing, and its counter never wraps. */
-                ATOMIC_MIN(status + JOIN_CANDIDATES, plan->candidate_room);
-                if (!ATOMIC_OR(status + JOIN_HIT, 0))
-                    refine_word(plan, shortcuts, base, core_words[core],
-                                sets + (size_t)picks[lane] * words, status);
+            lanes passing = passing_core(space.block, guards + (size_t)core * stages, stages);
+            while (lanes_any(passing)) {
+                const u32 lane = lanes_lowest(passing);
+                const u32 set = space.picks[lane];
+                passing = lanes_without(passing, lanes_first(lane + 1));
+                TEAM_ADD(space.burnt, CANDIDATE_FUEL);
+                const bool stored =
+                    store_candidate(candidates, plan->candidate_room, status, set, core);
+                /* A full buffer loses nothing: the pair is tested on the spot. */
+                if (!stored && !ATOMIC_OR(status + JOIN_HIT, 0))
+                    refine_word(plan, shortcuts, base, core_words[core], sets + (size_t)set * words,
+                                status);
             }
         }
     }
+
     if (TEAM_ID == 0) {
-        progress[number] = next - begin;
-        if (next < end)
+        progress[number] = stream.next - begin;
+        if (stream.next < end)
             ATOMIC_OR(status + JOIN_UNFINISHED, 1);
     }
 }

@@ -19,7 +19,8 @@ FUNCTION void find_telling_states(LOCAL const lanes *rows, GLOBAL const u16 *map
     }
     TEAM_BARRIER();
     TEAM_FOR(q, states) {
-        const u32 to = map[q], first = slots[row_slot(rows + to)];
+        const u32 to = map[q];
+        const u32 first = slots[row_slot(rows + to)];
         const u32 tells = (u32)(first == to) | (u32)lanes_any(rows[to] ^ rows[first]);
         TEAM_OR(telling + to / 32, tells << to % 32);
     }
@@ -48,79 +49,127 @@ FUNCTION u32 shorten(LOCAL const lanes *rows, LOCAL const u32 *telling, u32 word
     return short_words;
 }
 
-KERNEL void preimages(GLOBAL const u64 *sets, GLOBAL const u16 *maps, GLOBAL u64 *staged,
-                      GLOBAL u32 *counts, u32 in_first, u32 in_count, u32 first_group,
-                      u32 first_letter, u32 states, u32 barred, u32 width LOCAL_PARAMETER) {
-    const u32 words = SET_WORDS(width) / 2, blocks = (in_count + BLOCK - 1) / BLOCK;
-    LOCAL lanes *unequal = (LOCAL lanes *)LOCAL_MEMORY, *maximal = unequal + 1, *rows = maximal + 1;
-    LOCAL lanes *spare = rows + 64 * words, *later = spare + 64 * words;
-    LOCAL u32 *slots = (LOCAL u32 *)(later + BLOCK), *telling = slots + ROW_SLOTS;
-    LOCAL u16 *names = (LOCAL u16 *)(telling + 2 * words);
-
-    const u32 group = first_group + GROUP_ID, first = group % blocks * BLOCK;
-    const u32 count = lesser(BLOCK, in_count - first);
-    GLOBAL const u16 *map = maps + (size_t)(first_letter + group / blocks) * states;
-    sets += in_first + (size_t)first * words;
-    TEAM_FOR(i, ROW_SLOTS + 2 * words) {
-        slots[i] = i < ROW_SLOTS ? ~0U : 0;
+/* Narrows `above` to the sets that hold every state among `bits`, which `names` numbers. Four at a
+ * time, the first over again if need be, makes for fewer branches. */
+FUNCTION lanes holding_states(lanes above, LOCAL const lanes *rows, LOCAL const u16 *names,
+                              u64 bits) {
+    const u64 lowest = bits & (0 - bits);
+    while (bits) {
+        UNROLL for (u32 j = 0; j < 4; j++) {
+            const u32 bit = LOWEST_BIT64(bits ? bits : lowest);
+            above = above & rows[names[bit]];
+            bits &= bits - 1;
+        }
     }
-    if (TEAM_ID == 0)
-        *unequal = *maximal = lanes_fill(0);
-    block_slice(rows, sets, words, count, words);
-    find_telling_states(rows, map, states, slots, telling);
-    const u32 short_words = shorten(rows, telling, words, names, spare);
+    return above;
+}
 
-    /* Sets inside an earlier one go first. No two of the rest are equal, so then each can yield to
-     * any other of them that contains it. */
+/* Marks in `unequal` the sets that are not empty and lie inside no earlier one. `later[i]` gets the
+ * sets after set i that contain it. */
+FUNCTION void compare_sets(LOCAL const lanes *rows, LOCAL const lanes *columns,
+                           LOCAL const u16 *names, u32 short_words, u32 count, LOCAL lanes *unequal,
+                           LOCAL lanes *later) {
     TEAM_FOR(i, count) {
         lanes above = lanes_fill(~0U);
         u64 members = 0;
         for (u32 w = 0; w < short_words; w++) {
-            u64 bits = column_get(spare, i, w);
-            LOCAL const u16 *part = names + 64 * w;
+            const u64 bits = column_get(columns, i, w);
             members |= bits;
-            /* Four at a time, the first over again if need be, makes for fewer branches. */
-            for (const u64 lowest = bits & (0 - bits); bits;) {
-                UNROLL for (u32 j = 0; j < 4; j++, bits &= bits - 1) {
-                    above = above & rows[part[LOWEST_BIT64(bits ? bits : lowest)]];
-                }
-            }
+            above = holding_states(above, rows, names + 64 * w, bits);
         }
-        const u32 stays = (u32)(members != 0) & (u32)!lanes_any(above & lanes_first(i));
-        later[i] = above ^ (above & lanes_first(i + 1));
+        const u32 inside_earlier = lanes_any(above & lanes_first(i));
+        const u32 stays = (u32)(members != 0) & (u32)!inside_earlier;
+        later[i] = lanes_without(above, lanes_first(i + 1));
         TEAM_OR((LOCAL u32 *)unequal + i / 32, stays << i % 32);
     }
     TEAM_BARRIER();
+}
+
+/* No two sets of `unequal` are equal, so each can yield to any other of them that contains it. */
+FUNCTION void mark_maximal(LOCAL const lanes *unequal, LOCAL const lanes *later, u32 count,
+                           LOCAL lanes *maximal) {
     TEAM_FOR(i, count) {
-        const u32 stays = (u32)row_has(unequal, i) & (u32)!lanes_any(later[i] & *unequal);
+        const u32 inside_later = lanes_any(later[i] & *unequal);
+        const u32 stays = (u32)row_has(unequal, i) & (u32)!inside_later;
         TEAM_OR((LOCAL u32 *)maximal + i / 32, stays << i % 32);
     }
     TEAM_BARRIER();
-    if (TEAM_ID == 0 && barred < states)
-        *maximal = *maximal ^ (*maximal & rows[map[barred]]);
+}
 
+/* Leaves the preimages of all sets in the columns of `out`. */
+FUNCTION void step_back(LOCAL const lanes *rows, GLOBAL const u16 *map, u32 states, u32 words,
+                        LOCAL lanes *out) {
     TEAM_FOR(q, 64 * words) {
-        spare[q] = q < states ? rows[map[q]] : lanes_fill(0);
+        out[q] = q < states ? rows[map[q]] : lanes_fill(0);
     }
-    block_transpose(spare, words);
-    staged += (size_t)GROUP_ID * BLOCK * words;
-    LOCAL u32 *picks = (LOCAL u32 *)rows;
-    u32 kept = 0;
+    block_transpose(out, words);
+}
+
+/* Lists the sets of a mask in `picks`, and returns how many they are. */
+FUNCTION u32 list_lanes(LOCAL const lanes *mask, LOCAL u32 *picks) {
+    u32 count = 0;
     for (u32 part = 0; part < LANE_WORDS; part++) {
-        const u32 bits = ((LOCAL const u32 *)maximal)[part];
+        const u32 bits = ((LOCAL const u32 *)mask)[part];
         SCALAR TEAM_FOR(bit, 32) {
             /* Alone, an item may pick a set that goes: the next one overwrites it. */
             if (SOLO || bits >> bit & 1)
-                picks[kept + POPCOUNT(bits & ((1U << bit) - 1))] = 32 * part + bit;
+                picks[count + POPCOUNT(bits & ((1U << bit) - 1))] = 32 * part + bit;
         }
-        kept += POPCOUNT(bits);
+        count += POPCOUNT(bits);
     }
     TEAM_BARRIER();
+    return count;
+}
+
+FUNCTION void write_picks(LOCAL const lanes *columns, LOCAL const u32 *picks, u32 count, u32 words,
+                          GLOBAL u64 *out) {
     for (u32 w = 0; w < words; w++) {
-        SCALAR TEAM_FOR(i, kept) {
-            staged[i * words + w] = column_get(spare, picks[i], w);
+        SCALAR TEAM_FOR(i, count) {
+            out[i * words + w] = column_get(columns, picks[i], w);
         }
     }
+}
+
+KERNEL void preimages(GLOBAL const u64 *sets, GLOBAL const u16 *maps, GLOBAL u64 *staged,
+                      GLOBAL u32 *counts, u32 in_first, u32 in_count, u32 first_group,
+                      u32 first_letter, u32 states, u32 barred, u32 width LOCAL_PARAMETER) {
+    const u32 words = SET_WORDS(width) / 2;
+    LOCAL lanes *unequal = (LOCAL lanes *)LOCAL_MEMORY;
+    LOCAL lanes *maximal = unequal + 1;
+    LOCAL lanes *rows = maximal + 1;
+    LOCAL lanes *columns = rows + 64 * words;
+    LOCAL lanes *later = columns + 64 * words;
+    LOCAL u32 *slots = (LOCAL u32 *)(later + BLOCK);
+    LOCAL u32 *telling = slots + ROW_SLOTS;
+    LOCAL u16 *names = (LOCAL u16 *)(telling + 2 * words);
+
+    const u32 blocks = (in_count + BLOCK - 1) / BLOCK;
+    const u32 group = first_group + GROUP_ID;
+    const u32 letter = first_letter + group / blocks;
+    const u32 first = group % blocks * BLOCK;
+    const u32 count = lesser(BLOCK, in_count - first);
+    GLOBAL const u16 *map = maps + (size_t)letter * states;
+
+    TEAM_FOR(i, ROW_SLOTS + 2 * words) {
+        slots[i] = i < ROW_SLOTS ? ~0U : 0; /* `telling` follows the slots */
+    }
+    if (TEAM_ID == 0) {
+        *unequal = lanes_fill(0);
+        *maximal = lanes_fill(0);
+    }
+
+    block_slice(rows, sets + in_first + (size_t)first * words, words, count, words);
+    find_telling_states(rows, map, states, slots, telling);
+    const u32 short_words = shorten(rows, telling, words, names, columns);
+    compare_sets(rows, columns, names, short_words, count, unequal, later);
+    mark_maximal(unequal, later, count, maximal);
+    if (TEAM_ID == 0 && barred < states)
+        *maximal = lanes_without(*maximal, rows[map[barred]]);
+    step_back(rows, map, states, words, columns);
+
+    LOCAL u32 *picks = (LOCAL u32 *)rows; /* which have served */
+    const u32 kept = list_lanes(maximal, picks);
+    write_picks(columns, picks, kept, words, staged + (size_t)GROUP_ID * BLOCK * words);
     if (TEAM_ID == 0)
         counts[GROUP_ID] = kept;
 }
