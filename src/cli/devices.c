@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "cli/command.h"
+#include "device/devices.h"
 #include "device/selftest.h"
 #include "device/survey.h"
 #include "device/topology.h"
@@ -11,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { JSON, SELF_TEST, BRIEF, BACKEND, DEVICE };
+enum { JSON, SELF_TEST, BRIEF, BACKEND, DEVICE, TUNE };
 
 static const struct flag flags[] = {
     [JSON] = {"json", NULL, "one JSON object, to send in with a report", 0},
@@ -19,6 +20,7 @@ static const struct flag flags[] = {
     [BRIEF] = {"brief", NULL, "leave the large cases out of the self-test, for emulators", 0},
     [BACKEND] = {"backend", "NAME", "show what solve would use with this --backend", 0},
     [DEVICE] = {"device", "LIST", "the same for --device; the self-test then skips the rest", 0},
+    [TUNE] = {"tune", "devices.shape=N", "test 1: one work-item a block, or 2: a work-group", 0},
     {0},
 };
 
@@ -49,6 +51,10 @@ static const char *format_pci(const struct pci_address *pci, char text[PCI_TEXT]
     return text;
 }
 
+static const char *shape_name(const struct device_info *info) {
+    return runs_solo(info) ? "item" : "group";
+}
+
 static void print_test(const struct selftest_report *test) {
     if (test->failure.code)
         printf("  self-test  FAILED: %s\n", test->failure.message);
@@ -77,6 +83,7 @@ static void print_device(const struct survey_entry *entry) {
            (unsigned long long)info->largest_buffer >> 20);
     printf("  groups     up to %zu items, %zu KiB of local memory\n", info->largest_group,
            info->local_memory >> 10);
+    printf("  shape      one work-%s a block\n", shape_name(info));
 }
 
 static void print_text(const struct findings *findings) {
@@ -145,6 +152,7 @@ static void add_device(cJSON *object, const struct survey_entry *entry) {
     cJSON_AddBoolToObject(object, "used", entry->role == ROLE_CHOSEN);
     add_text(object, "reason", entry->why);
     cJSON_AddBoolToObject(object, "shares_host_memory", info->shares_memory);
+    add_text(object, "shape", shape_name(info));
     cJSON *limits = cJSON_AddObjectToObject(object, "limits");
     add_count(limits, "compute_units", info->compute_units);
     add_count(limits, "memory", info->memory);
@@ -213,10 +221,31 @@ static bool run_tests(struct findings *findings, const char *const *values) {
     return passed;
 }
 
+/* The shape is the one tuning constant that bears on this command. `setting` may be NULL. */
+static synchro_code parse_shape(const char *setting, enum kernel_shape *shape,
+                                synchro_error *error) {
+    const char *name = devices_tunables[DEVICE_SHAPE].name;
+    *shape = SHAPE_BY_DEVICE;
+    if (!setting)
+        return SYNCHRO_OK;
+    for (; *shape <= SHAPE_GROUP; ++*shape) {
+        char spelling[64];
+        snprintf(spelling, sizeof spelling, "%s=%d", name, (int)*shape);
+        if (strcmp(setting, spelling) == 0)
+            return SYNCHRO_OK;
+    }
+    return fail(error, SYNCHRO_ERROR_USAGE, "--tune: expected %s=0, 1 or 2, not '%s'", name,
+                setting);
+}
+
 static synchro_code investigate(struct findings *findings, const char *const *values,
                                 synchro_error *error) {
     const char *backend = values[BACKEND] ? values[BACKEND] : "auto";
     synchro_code code = survey_check_request(backend, values[DEVICE], error);
+    if (code)
+        return code;
+    enum kernel_shape shape = SHAPE_BY_DEVICE;
+    code = parse_shape(values[TUNE], &shape, error);
     if (code)
         return code;
     findings->survey = survey_take(backend);
@@ -225,6 +254,8 @@ static synchro_code investigate(struct findings *findings, const char *const *va
     code = survey_choose(findings->survey, backend, values[DEVICE], error);
     if (code)
         return code;
+    for (size_t i = 0; i < findings->survey->count; i++)
+        findings->survey->entries[i].info.shape = shape;
     topology_summarize(&findings->topology);
     bool passed = !values[SELF_TEST] || run_tests(findings, values);
     if (values[JSON])

@@ -40,10 +40,16 @@ void device_close(struct device *device) {
 }
 
 bool device_load(struct device *device, uint32_t words) {
-    if (device->words != words && device_wait_all(device) &&
-        !driver_of(device)->load(device->state, words, device->limits, &device->failure))
-        device->words = words;
-    return device_ok(device);
+    bool solo = runs_solo(device->info);
+    if (device->words == words && device->solo == solo)
+        return device_ok(device);
+    if (!device_wait_all(device))
+        return false;
+    if (driver_of(device)->load(device->state, words, device->limits, &device->failure))
+        return false;
+    device->words = words;
+    device->solo = solo;
+    return true;
 }
 
 size_t device_total_room(const struct device *device) {

@@ -14,6 +14,7 @@ struct device {
     struct budget *budget;
     void *state;
     uint32_t words; /* 32-bit words in a set; 0 before device_load */
+    bool solo;      /* the shape that is loaded */
     struct kernel_limits limits[KERNEL_COUNT];
     uint64_t allocated, launches;
     double kernel_seconds;

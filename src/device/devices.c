@@ -44,6 +44,9 @@ const struct tunable devices_tunables[] = {
     [DEVICE_BEAM] = {"devices.beam", 1 << 17, 0, 1e18,
                      "64-bit words in a level from which the beam uses a device: spares more "
                      "passes the round trips, and helps fewer"},
+    [DEVICE_SHAPE] = {"devices.shape", SHAPE_BY_DEVICE, SHAPE_BY_DEVICE, SHAPE_GROUP,
+                      "who runs a block of sets: 0 as suits the device, 1 one work-item (for "
+                      "CPUs), 2 a work-group (for GPUs)"},
     {0},
 };
 
@@ -60,7 +63,7 @@ struct slot {
     uint8_t tested[MOST_WORDS / 2 + 1]; /* kernels, by the 64-bit words in a set */
     bool ready;                         /* for its holder's work */
 
-    const struct survey_entry *entry;
+    struct survey_entry *entry;
     bool busy, retired, warned, fed_from_afar;
     double reserved_until;
     uint64_t work, chunks, redone;
@@ -73,6 +76,7 @@ struct devices {
     struct budget *budget;
     bool asked, exclusive, promising;
     double start_after, join_after, least_memory, began;
+    enum kernel_shape shape;
     _Atomic int phase; /* the survey, `count` and `slots` may be read from PHASE_READY on */
     struct survey *survey;
     size_t count;
@@ -175,6 +179,7 @@ void devices_tune(struct devices *devices, const struct tuning *tuning) {
     devices->start_after = tuned(tuning, &devices_tunables[START_AFTER]);
     devices->least_memory = tuned(tuning, &devices_tunables[LEAST_MEMORY]);
     devices->join_after = MIN(devices->start_after, tuned(tuning, &devices_tunables[JOIN_AFTER]));
+    devices->shape = (enum kernel_shape)tuned(tuning, &devices_tunables[DEVICE_SHAPE]);
 }
 
 void devices_begin(struct devices *devices) {
@@ -315,7 +320,7 @@ static struct slot *take_idle(struct devices *devices) {
     return NULL;
 }
 
-/* Each width is a program of its own, and so gets a test of its own. */
+/* Each width and shape is a program of its own, and so gets a test of its own. */
 static bool prepare(const struct devices *devices, struct slot *slot, uint32_t words,
                     struct search *search) {
     struct device *device = &slot->device;
@@ -323,6 +328,9 @@ static bool prepare(const struct devices *devices, struct slot *slot, uint32_t w
         return false;
     if (words == 0 || words % 2 || words > MOST_WORDS)
         return device_fail(device, SYNCHRO_ERROR_INTERNAL, "no set has %u words", words);
+    slot->entry->info.shape = devices->shape;
+    if (device->solo != runs_solo(device->info))
+        memset(slot->tested, 0, sizeof slot->tested);
     if (!device_load(device, words))
         return false;
     enum kernel end = search ? KERNEL_COUNT : FIRST_BLOCK_KERNEL;

@@ -35,11 +35,12 @@ enum devices_tunable {
     DEVICE_FUEL,
     DEVICE_PAGE,
     DEVICE_BEAM,
+    DEVICE_SHAPE,
 };
 
 extern const struct tunable devices_tunables[];
 
-/* The settings from DEVICE_LIST on count as 1 at least. */
+/* The settings from DEVICE_LIST to DEVICE_BEAM count as 1 at least. */
 static inline double devices_tuned(const struct tuning *tuning, enum devices_tunable which) {
     double value = tuned(tuning, &devices_tunables[which]);
     return value < 1 ? 1 : value;

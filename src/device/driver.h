@@ -10,6 +10,9 @@ enum { DEVICE_QUEUES = 2, DEVICE_TEXT = 256 };
 
 enum device_kind { DEVICE_GPU, DEVICE_CPU, DEVICE_OTHER };
 
+/* Who runs a block of sets. These are the values of the tuning constant devices.shape. */
+enum kernel_shape { SHAPE_BY_DEVICE, SHAPE_ITEM, SHAPE_GROUP };
+
 struct pci_address {
     bool known;
     unsigned domain, bus, slot, function;
@@ -29,10 +32,13 @@ struct device_info {
     unsigned compute_units;
     uint64_t memory, largest_buffer;
     size_t local_memory, largest_group;
+    enum kernel_shape shape; /* as asked for; it takes effect at the next device_load */
 };
 
 /* A CPU runs a block of sets best as one work-item with 512-bit rows, which need a large cache. */
 static inline bool runs_solo(const struct device_info *info) {
+    if (info->shape != SHAPE_BY_DEVICE)
+        return info->shape == SHAPE_ITEM;
     return info->kind == DEVICE_CPU && info->local_memory >= (size_t)128 << 10;
 }
 
@@ -71,7 +77,8 @@ struct driver {
     /* Sets `*state` even if it fails; `close` releases whatever is not NULL. */
     synchro_code (*open)(const struct device_info *info, void **state, synchro_error *error);
     void (*close)(void *state);
-    /* Readies every kernel for sets of `words` 32-bit words. The queues are empty. */
+    /* Readies every kernel for sets of `words` 32-bit words, in the shape that the `info` of `open`
+     * has now. The queues are empty. */
     synchro_code (*load)(void *state, uint32_t words, struct kernel_limits *limits,
                          synchro_error *error);
     synchro_code (*allocate)(void *state, size_t bytes, union device_memory *memory,

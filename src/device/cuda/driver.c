@@ -19,6 +19,7 @@ struct stream {
 
 struct cuda {
     struct cuda_api api;
+    const struct device_info *info;
     CUdevice device;
     CUcontext context;
     CUmodule module;
@@ -98,6 +99,7 @@ static synchro_code open_device(const struct device_info *info, void **state,
     CUcontext context = NULL;
     if (!self)
         return fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory");
+    self->info = info;
     if (cuda_api_load(&self->api, error) ||
         CALL(self, error, cuDeviceGet, &self->device, (int)info->ordinal) ||
         CALL(self, error, cuDevicePrimaryCtxRetain, &context, self->device))
@@ -136,9 +138,13 @@ static void close_device(void *state) {
 /* One module serves every width, which its kernels take as an argument. */
 static synchro_code load(void *state, uint32_t words, struct kernel_limits *limits,
                          synchro_error *error) {
-    (void)words, (void)error;
+    const struct cuda *self = state;
+    (void)words;
+    if (runs_solo(self->info))
+        return fail(error, SYNCHRO_ERROR_DEVICE,
+                    "devices.shape=1 needs OpenCL: under CUDA a group runs each block");
     for (enum kernel kernel = 0; kernel < KERNEL_COUNT; kernel++)
-        limits[kernel] = ((const struct cuda *)state)->limits[kernel];
+        limits[kernel] = self->limits[kernel];
     return SYNCHRO_OK;
 }
 

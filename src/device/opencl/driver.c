@@ -23,7 +23,8 @@ struct queue {
 struct opencl {
     struct opencl_target target;
     struct queue queues[DEVICE_QUEUES];
-    struct opencl_program programs[MOST_FIXED_WORDS + 1], *loaded;
+    struct opencl_program programs[MOST_FIXED_WORDS + 1]; /* by fixed width, a group a block */
+    struct opencl_program solo_program, *loaded;
 };
 
 static synchro_code open_device(const struct device_info *info, void **state,
@@ -94,6 +95,7 @@ static void close_device(void *state) {
     }
     for (size_t i = 0; i < COUNT_OF(self->programs); i++)
         opencl_program_release(&self->target, &self->programs[i]);
+    opencl_program_release(&self->target, &self->solo_program);
     if (self->target.context)
         api->clReleaseContext(self->target.context);
     free(self);
@@ -103,8 +105,9 @@ static synchro_code load(void *state, uint32_t words, struct kernel_limits *limi
                          synchro_error *error) {
     struct opencl *self = state;
     /* A CPU driver takes seconds to compile, which is more than a fixed width would save. */
-    uint32_t fixed = words <= MOST_FIXED_WORDS && !runs_solo(self->target.info) ? words : 0;
-    self->loaded = &self->programs[fixed];
+    bool solo = runs_solo(self->target.info);
+    uint32_t fixed = words <= MOST_FIXED_WORDS && !solo ? words : 0;
+    self->loaded = solo ? &self->solo_program : &self->programs[fixed];
     if (!self->loaded->program && opencl_program_build(&self->target, fixed, self->loaded, error))
         return SYNCHRO_ERROR_DEVICE;
     for (enum kernel kernel = 0; kernel < KERNEL_COUNT; kernel++)
