@@ -4,6 +4,7 @@
 #include "runner.h"
 
 #include "base/error.h"
+#include "cluster/compare.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -25,6 +26,19 @@ static void catch_stop_signals(void) {
     struct sigaction action = {.sa_handler = on_stop_signal};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+}
+
+synchro_code dispatch_open(struct cluster *cluster, int argc, char **argv, synchro_error *error) {
+    if (cluster_open(cluster, error))
+        return error->code;
+    const char *difference = compare_commands(cluster, argc, argv);
+    if (!difference)
+        return SYNCHRO_OK;
+    if (cluster->rank == 0)
+        fprintf(stderr, "The ranks have different %s, so each runs its own experiment.\n",
+                difference);
+    cluster_separate(cluster);
+    return SYNCHRO_OK;
 }
 
 static synchro_code send_json(struct cluster *cluster, unsigned to, enum tag tag, const cJSON *json,

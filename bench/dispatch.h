@@ -7,6 +7,9 @@
 
 #include "cluster/cluster.h"
 
+/* Opens the cluster. Ranks that were given different commands each become a cluster of one. */
+synchro_code dispatch_open(struct cluster *cluster, int argc, char **argv, synchro_error *error);
+
 /* Rank 0 calls exactly one of these two. `*interrupted` says that a signal ended the study early.
  */
 synchro_code dispatch_lead(struct cluster *cluster, struct study *study, struct shard shard,

@@ -123,7 +123,8 @@ int experiment_run(const struct experiment *experiment, const struct flags *flag
                    char **argv) {
     struct cluster cluster;
     synchro_error error;
-    if (cluster_open(&cluster, &error) || (cluster.rank && dispatch_serve(&cluster, &error)))
+    if (dispatch_open(&cluster, argc, argv, &error) ||
+        (cluster.rank && dispatch_serve(&cluster, &error)))
         return exit_with(&error);
     int status = cluster.rank ? 0 : lead(&cluster, experiment, flags, argc, argv);
     cluster_close(&cluster);

@@ -1,31 +1,32 @@
-"""Sweeps under Open MPI's mpirun, on this machine."""
+"""Sweeps under an MPI launcher, on this machine."""
 
 import os
 import random
-import shutil
 import signal
 import sys
 import unittest
 from pathlib import Path
 
-from support import BENCH, BenchTest, answers, children, line_count, records
+from support import BENCH, BenchTest, answers, line_count, records
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "ranks"))
+from launchers import has_mpi, mpi_settings, mpirun, process_of_rank, shell
 
 SWEEP = "--n 8:14:2 --count 15 --engines auto-parallel,subsets"
-
-
-def mpirun(ranks):
-    """Shared memory only, in the test's own folder."""
-    settings = ["pml ob1", "btl self,vader", "odls_base_sigkill_timeout 0", "oob_tcp_if_include lo"]
-    options = "".join(f" --mca {setting}" for setting in settings)
-    return f"mpirun --allow-run-as-root --oversubscribe --bind-to none -n {ranks}{options}".split()
 
 
 class Ranks(BenchTest):
     def setUp(self):
         super().setUp()
-        self.environment["OMPI_MCA_btl_vader_backing_directory"] = str(self.folder)
-        # Open MPI leaks from plug-ins that it has unloaded, which no suppression can name.
-        self.environment["LSAN_OPTIONS"] = "detect_leaks=0"
+        self.environment.update(mpi_settings(self.folder))
+
+    def script(self, text):
+        """Runs it on two ranks."""
+        program, *arguments = shell(text.replace("BENCH", '"$SYNCHRO_BENCH" --engines auto'))
+        return self.bench(arguments, program=program, launcher=mpirun(2))
+
+    def sizes(self, name):
+        return [run["states"] for run in records(self.folder / name)]
 
     def unbroken(self):
         self.bench(f"{SWEEP} --out whole")
@@ -47,7 +48,7 @@ class Ranks(BenchTest):
             lines = line_count(self.out) + moments.randrange(3, 15)
             job = self.start(f"{SWEEP} --out out.jsonl", launcher=mpirun(ranks))
             self.wait_for_lines(job, lines)
-            os.kill(children(job.pid)[victim], signal.SIGKILL)
+            os.kill(process_of_rank(job.pid, victim), signal.SIGKILL)
             job.communicate()
             self.assertNotEqual(job.returncode, 0)
         self.bench(f"{SWEEP} --out out.jsonl", launcher=mpirun(2))
@@ -62,6 +63,20 @@ class Ranks(BenchTest):
         printed = self.bench(f"{SWEEP} --out /dev/full", code=1, launcher=mpirun(2))
         self.assertIn("cannot write", printed)
 
+    def test_ranks_with_different_arguments_each_run_their_own(self):
+        printed = self.script("BENCH --n $((8 + RANK))x2 --out out$RANK")
+        self.assertEqual((self.sizes("out0"), self.sizes("out1")), ([8, 8], [9, 9]))
+        self.assertEqual(printed.count("different arguments"), 1)
+
+    def test_ranks_in_different_directories_each_run_their_own(self):
+        self.script("mkdir $RANK; cd $RANK; BENCH --n 8x2 --out out")
+        self.assertEqual((self.sizes("0/out"), self.sizes("1/out")), ([8, 8], [8, 8]))
+
+    def test_a_script_that_ignores_the_launcher_may_run_twice(self):
+        self.environment["SYNCHRO_IGNORE_LAUNCHER"] = "1"
+        self.script("BENCH --n 8x1 --out first$RANK && BENCH --n 9x1 --out second$RANK")
+        self.assertEqual((self.sizes("first1"), self.sizes("second1")), ([8], [9]))
+
     def test_the_module_is_needed_only_under_the_launcher(self):
         self.environment["SYNCHRO_MPI_MODULE"] = str(self.folder / "absent.so")
         self.bench(f"{SWEEP} --dry-run")
@@ -70,7 +85,7 @@ class Ranks(BenchTest):
 
 
 if __name__ == "__main__":
-    if not shutil.which("mpirun") or not Path(BENCH).with_name("synchro-mpi.so").exists():
+    if not has_mpi(BENCH):
         print("skipped: this build has no MPI")
         sys.exit(77)
     unittest.main()

@@ -1,55 +1,46 @@
-"""One automaton at a time under Open MPI's mpirun, on this machine."""
+"""synchro solve under an MPI launcher, on this machine."""
 
 import os
 import random
 import shutil
 import signal
 import subprocess
+import sys
 import unittest
 from pathlib import Path
 
 from harness import CERNY, MIXED, PATIENCE, SYNCHRO
 from long_runs import CHUNKY, LongCase, answers, parse
 
-HAS_MPI = shutil.which("mpirun") and Path(SYNCHRO).with_name("synchro-mpi.so").exists()
+sys.path.append(str(Path(__file__).resolve().parents[1] / "ranks"))
+import launchers
+from launchers import mpirun, process_of_rank, shell
+
+SOLVE = [SYNCHRO, "solve", "--json"]
 
 
-def processes_by_rank(job):
-    found = {}
-    for pid in Path(f"/proc/{job.pid}/task/{job.pid}/children").read_text().split():
-        for variable in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
-            if variable.startswith(b"OMPI_COMM_WORLD_RANK="):
-                found[int(variable.split(b"=")[1])] = int(pid)
-    return found
-
-
-@unittest.skipUnless(HAS_MPI, "this build has no MPI")
-class Ranks(LongCase):
-    def launch(self, ranks, *arguments):
-        """Shared memory only, in the test's own folder. Open MPI leaks from its plug-ins."""
-        environment = dict(
-            os.environ,
-            TMPDIR=str(self.folder),
-            LSAN_OPTIONS="detect_leaks=0",
-            OMPI_MCA_pml="ob1",
-            OMPI_MCA_btl="self,vader",
-            OMPI_MCA_btl_vader_backing_directory=str(self.folder),
-            OMPI_MCA_oob_tcp_if_include="lo",
-            OMPI_MCA_odls_base_sigkill_timeout="0",
-        )
-        launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
-        command = [*launcher, "-n", ranks, SYNCHRO, "solve", "--json", *arguments]
+@unittest.skipUnless(launchers.has_mpi(SYNCHRO), "this build has no MPI")
+class RanksCase(LongCase):
+    def start_job(self, command, **variables):
+        environment = {**os.environ, **launchers.mpi_settings(self.folder), **variables}
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        job = subprocess.Popen(list(map(str, command)), env=environment, encoding="utf-8", **pipes)
+        job = subprocess.Popen(
+            list(map(str, command)), cwd=self.folder, env=environment, encoding="utf-8", **pipes
+        )
         self.addCleanup(job.__exit__, None, None, None)
         self.addCleanup(job.terminate)
         return job
+
+    def launch(self, ranks, *arguments, **variables):
+        return self.start_job([*mpirun(ranks), *SOLVE, *arguments], **variables)
 
     def finish(self, job, code=0, stdin=""):
         output, errors = job.communicate(stdin, timeout=PATIENCE)
         self.assertEqual(job.returncode, code, errors)
         return parse(output), errors
 
+
+class SharedWork(RanksCase):
     def test_any_number_of_ranks_gives_the_same_thresholds(self):
         text = self.automata("a", 120, 3).read_text() + MIXED.read_text()
         expected = answers(self.results("solve", stdin=text))
@@ -75,7 +66,7 @@ class Ranks(LongCase):
         for ranks, victim in ((2, 0), (4, 2)):
             job = self.launch(ranks, *arguments)
             self.assertTrue(self.await_writes(job, moments.randint(1, 3)))
-            os.kill(processes_by_rank(job)[victim], signal.SIGKILL)
+            os.kill(process_of_rank(job.pid, victim), signal.SIGKILL)
             job.communicate(timeout=PATIENCE)
             self.assertNotEqual(job.returncode, 0)
         results, _ = self.finish(self.launch(2, *arguments))
@@ -87,7 +78,7 @@ class Ranks(LongCase):
         self.assertEqual((first["status"], first["limit"]), ("bounded", "time"))
         job = self.launch(2, *arguments)
         self.assertTrue(self.await_writes(job, 1))
-        os.kill(processes_by_rank(job)[1], signal.SIGTERM)
+        os.kill(process_of_rank(job.pid, 1), signal.SIGTERM)
         (second,), _ = self.finish(job, code=3)
         self.assertEqual(second["limit"], "cancelled")
         self.assertLessEqual(second["upper"], first["upper"])
@@ -97,3 +88,88 @@ class Ranks(LongCase):
         self.assertEqual((len(results), errors.count("synchro: ")), (1, 1))
         _, errors = self.finish(self.launch(3, "--threads", "many"), code=2)
         self.assertEqual(errors.count("synchro: "), 1)
+
+
+class OwnWork(RanksCase):
+    """Rank R has the Cerny automaton with 4 + R states in the files inR and R/in."""
+
+    THRESHOLDS = (9, 16)
+
+    def setUp(self):
+        super().setUp()
+        for rank in (0, 1):
+            text = self.synchro("generate", "cerny", "--n", 4 + rank).stdout
+            (self.folder / str(rank)).mkdir()
+            self.file(f"in{rank}", text)
+            self.file(f"{rank}/in", text)
+
+    def script(self, text, code=0, **variables):
+        """Runs it on two ranks, and returns each one's results and what both complained of."""
+        text = text.replace("SOLVE", '"$SYNCHRO" solve --json')
+        job = self.start_job([*mpirun(2), *shell(f"exec >out$RANK; {text}")], **variables)
+        _, errors = self.finish(job, code)
+        return [parse((self.folder / f"out{rank}").read_text()) for rank in (0, 1)], errors
+
+    def test_ranks_with_different_work_each_solve_their_own(self):
+        cpus = len(os.sched_getaffinity(0))
+        for text, difference in (
+            ("SOLVE in$RANK", "arguments"),
+            ("cd $RANK; SOLVE in", "working directories"),
+            ("SOLVE <in$RANK", "inputs"),
+            ("cat in$RANK | SOLVE -", "inputs"),
+            ("SOLVE <(cat in$RANK)", "inputs"),
+            ("exec SOLVE < <(cat in$RANK)", "inputs"),
+        ):
+            with self.subTest(text):
+                outputs, errors = self.script(text)
+                self.assertEqual(tuple(result["upper"] for (result,) in outputs), self.THRESHOLDS)
+                self.assertEqual(errors.count(f"different {difference}, so each"), 1)
+                self.assertLessEqual(outputs[0][0]["threads"], -(-cpus // 2))
+
+    def test_a_script_that_gives_all_ranks_the_same_work_shares_it(self):
+        for text in ("SOLVE <in0", "cat in$RANK | SOLVE in0"):
+            with self.subTest(text):
+                ((result,), others), errors = self.script(text)
+                self.assertEqual((result["upper"], others), (9, []))
+                self.assertNotIn("different", errors)
+
+    def test_the_launchers_input_passes_through_a_script(self):
+        job = self.start_job([*mpirun(2), *shell('"$SYNCHRO" solve --json; exit $?')])
+        (result,), errors = self.finish(job, stdin=CERNY.read_text())
+        self.assertEqual(result["upper"], 9)
+        self.assertNotIn("different", errors)
+
+    def test_a_rank_that_fails_lets_the_others_finish(self):
+        # Rank 1 gets its input only after rank 0 has met the error in its own.
+        os.mkfifo(self.folder / "late")
+        self.file("in0", "2 2 0 7")
+        command = [*mpirun(1), *SOLVE, "in0", ":", "-n", 1, *SOLVE, "late"]
+        job = self.start_job(command)
+        self.assertTrue(any("in0" in line for line in job.stderr))
+        self.file("late", CERNY.read_text())
+        (result,), _ = self.finish(job, code=2)
+        self.assertEqual(result["upper"], 9)
+
+    def test_a_script_that_ignores_the_launcher_may_solve_twice(self):
+        outputs, errors = self.script(
+            "SOLVE in0 && SOLVE in1", SYNCHRO_IGNORE_LAUNCHER="1", SYNCHRO_MPI_MODULE="absent"
+        )
+        for results in outputs:
+            self.assertEqual(tuple(result["upper"] for result in results), self.THRESHOLDS)
+        self.assertNotIn("synchro: ", errors)
+
+
+class UnfitMpi(RanksCase):
+    @unittest.skipUnless(shutil.which(launchers.OTHER_LAUNCHER[0]), "there is only one MPI")
+    def test_the_launcher_of_another_mpi_is_refused(self):
+        job = self.start_job([*mpirun(2, launchers.OTHER_LAUNCHER), *SOLVE, CERNY])
+        results, errors = self.finish(job, code=1)
+        self.assertEqual(results, [])
+        self.assertIn("the launcher started 2 ranks, but MPI sees 1", errors)
+        self.assertIn("MPICH" if launchers.MPICH else "Open MPI", errors)
+
+    def test_too_low_a_thread_level_is_refused(self):
+        module = launchers.module_of(SYNCHRO).with_name("synchro-mpi-funneled.so")
+        job = self.launch(2, CERNY, SYNCHRO_MPI_MODULE=str(module))
+        results, errors = self.finish(job, code=1)
+        self.assertEqual((results, errors.count("MPI_THREAD_SERIALIZED")), ([], 1))

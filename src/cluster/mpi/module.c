@@ -2,19 +2,24 @@
 #include "cluster/transport.h"
 
 #include <mpi.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
-/* A message on its way out. */
-struct parcel {
-    struct parcel *next;
+/* Between looks at whether the other ranks have arrived. */
+static const struct timespec wait_pause = {.tv_nsec = 1000000};
+
+/* A message that MPI has not yet delivered. */
+struct outgoing {
+    struct outgoing *next;
     MPI_Request request;
     char bytes[];
 };
 
 struct link {
     MPI_Comm node;
-    struct parcel *parcels;
+    struct outgoing *undelivered;
 };
 
 static void locate(MPI_Comm group, unsigned *rank, unsigned *size) {
@@ -31,6 +36,7 @@ static bool link_open(struct cluster *cluster) {
         return false;
     int provided = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
+    cluster->allows_threads = provided >= MPI_THREAD_SERIALIZED;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &link->node);
     locate(MPI_COMM_WORLD, &cluster->rank, &cluster->size);
     locate(link->node, &cluster->node_rank, &cluster->node_size);
@@ -38,33 +44,60 @@ static bool link_open(struct cluster *cluster) {
     return true;
 }
 
+static void describe(char *text, size_t size) {
+    char version[MPI_MAX_LIBRARY_VERSION_STRING] = "";
+    int length = 0;
+    MPI_Get_library_version(version, &length);
+    snprintf(text, size, "%.*s", (int)strcspn(version, ",\n"), version);
+    for (char *tab = strchr(text, '\t'); tab; tab = strchr(tab, '\t'))
+        *tab = ' ';
+}
+
+static void broadcast(void *bytes, size_t size) {
+    MPI_Bcast(bytes, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
+/* MPI's own waiting would keep a core busy. */
+static bool true_on_all(bool mine) {
+    int value = mine;
+    MPI_Request request;
+    MPI_Iallreduce(MPI_IN_PLACE, &value, 1, MPI_INT, MPI_LAND, MPI_COMM_WORLD, &request);
+    for (;;) {
+        int done = 0;
+        MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+        if (done)
+            return value; /* NOLINT(clang-analyzer-optin.mpi.MPI-Checker): MPI_Test completed it */
+        nanosleep(&wait_pause, NULL);
+    }
+}
+
 static void link_gather_node(struct link *link, const void *mine, size_t size, void *all) {
     MPI_Allgather(mine, (int)size, MPI_BYTE, all, (int)size, MPI_BYTE, link->node);
 }
 
 static void free_delivered(struct link *link) {
-    for (struct parcel **at = &link->parcels; *at;) {
-        struct parcel *parcel = *at;
+    for (struct outgoing **at = &link->undelivered; *at;) {
+        struct outgoing *message = *at;
         int delivered = 0;
-        MPI_Test(&parcel->request, &delivered, MPI_STATUS_IGNORE);
+        MPI_Test(&message->request, &delivered, MPI_STATUS_IGNORE);
         if (delivered) {
-            *at = parcel->next;
-            free(parcel);
+            *at = message->next;
+            free(message);
         } else {
-            at = &parcel->next;
+            at = &message->next;
         }
     }
 }
 
 static bool link_send(struct link *link, unsigned to, int tag, const void *bytes, size_t size) {
-    struct parcel *parcel = malloc(sizeof *parcel + size);
-    if (!parcel)
+    struct outgoing *message = malloc(sizeof *message + size);
+    if (!message)
         return false;
     if (size)
-        memcpy(parcel->bytes, bytes, size);
-    MPI_Isend(parcel->bytes, (int)size, MPI_BYTE, (int)to, tag, MPI_COMM_WORLD, &parcel->request);
-    parcel->next = link->parcels;
-    link->parcels = parcel;
+        memcpy(message->bytes, bytes, size);
+    MPI_Isend(message->bytes, (int)size, MPI_BYTE, (int)to, tag, MPI_COMM_WORLD, &message->request);
+    message->next = link->undelivered;
+    link->undelivered = message;
     free_delivered(link);
     return true; /* NOLINT(clang-analyzer-optin.mpi.MPI-Checker): MPI_Test completes it later */
 }
@@ -90,12 +123,21 @@ static bool link_poll(struct link *link, struct message *message) {
 }
 
 static void link_close(struct link *link) {
-    while (link->parcels)
+    while (link->undelivered)
         free_delivered(link);
+    true_on_all(true); /* the others may work for hours yet */
     MPI_Comm_free(&link->node);
     MPI_Finalize();
     free(link);
 }
 
-SYNCHRO_API const struct transport synchro_transport_1 = {link_open, link_gather_node, link_send,
-                                                          link_poll, link_close};
+SYNCHRO_API const struct transport synchro_transport_2 = {
+    .open = link_open,
+    .describe = describe,
+    .broadcast = broadcast,
+    .all = true_on_all,
+    .gather_node = link_gather_node,
+    .send = link_send,
+    .poll = link_poll,
+    .close = link_close,
+};
