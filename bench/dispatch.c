@@ -44,8 +44,9 @@ synchro_code dispatch_open(struct cluster *cluster, int argc, char **argv, synch
 static synchro_code send_json(struct cluster *cluster, unsigned to, enum tag tag, const cJSON *json,
                               synchro_error *error) {
     char *text = cJSON_PrintUnformatted(json);
-    synchro_code code = text ? cluster_send(cluster, to, (int)tag, text, strlen(text), error)
-                             : fail_memory(error, "a message");
+    if (!text)
+        return fail_memory(error, "a message");
+    synchro_code code = cluster_send(cluster, to, (int)tag, text, strlen(text), error);
     free(text);
     return code;
 }
@@ -64,8 +65,11 @@ struct lead {
 
 static void accept_record(struct lead *lead, const cJSON *record) {
     struct entry entry;
-    if (lead->end.code || study_enter(lead->study, record, &entry, &lead->end) ||
-        journal_append(lead->journal, record, &lead->end))
+    if (lead->end.code)
+        return;
+    if (study_enter(lead->study, record, &entry, &lead->end))
+        return;
+    if (journal_append(lead->journal, record, &lead->end))
         return;
     progress_note(&lead->progress, &entry, record);
     study_check(lead->study, entry.instance, lead->journal->path, &lead->end);
@@ -78,12 +82,18 @@ static synchro_code stop_rank(struct lead *lead, unsigned rank, synchro_error *e
     return cluster_send(lead->cluster, rank, TAG_STOP, NULL, 0, error);
 }
 
-static synchro_code answer(struct lead *lead, const struct message *message, synchro_error *error) {
+static synchro_code send_job(struct lead *lead, unsigned rank, synchro_error *error) {
+    if (lead->end.code)
+        return stop_rank(lead, rank, error);
     struct job job;
+    if (!schedule_next(&lead->schedule, &job))
+        return stop_rank(lead, rank, error);
+    return cluster_send(lead->cluster, rank, TAG_JOB, &job, sizeof job, error);
+}
+
+static synchro_code answer(struct lead *lead, const struct message *message, synchro_error *error) {
     if (message->tag == TAG_READY)
-        return !lead->end.code && schedule_next(&lead->schedule, &job)
-                   ? cluster_send(lead->cluster, message->from, TAG_JOB, &job, sizeof job, error)
-                   : stop_rank(lead, message->from, error);
+        return send_job(lead, message->from, error);
     if (message->tag == TAG_RECORD) {
         cJSON *record = cJSON_Parse(message->bytes);
         accept_record(lead, record);
@@ -91,14 +101,18 @@ static synchro_code answer(struct lead *lead, const struct message *message, syn
     }
     if (message->tag == TAG_FAILED && !lead->end.code && message->size == sizeof lead->end)
         memcpy(&lead->end, message->bytes, sizeof lead->end);
-    lead->present -= message->tag == TAG_GONE;
+    if (message->tag == TAG_GONE)
+        lead->present--;
     return SYNCHRO_OK;
 }
 
 static synchro_code answer_all(struct lead *lead, synchro_error *error) {
-    struct message message;
     synchro_code code = SYNCHRO_OK;
-    while (!code && !(code = cluster_poll(lead->cluster, &message, error)) && message.bytes) {
+    while (!code) {
+        struct message message;
+        code = cluster_poll(lead->cluster, &message, error);
+        if (code || !message.bytes)
+            break;
         code = answer(lead, &message, error);
         free(message.bytes);
     }
@@ -107,20 +121,26 @@ static synchro_code answer_all(struct lead *lead, synchro_error *error) {
     return code;
 }
 
+static void take_own_job(struct lead *lead) {
+    struct job job;
+    if (schedule_next(&lead->schedule, &job))
+        runner_take(&lead->runner, &job);
+}
+
 static synchro_code lead_study(struct lead *lead, synchro_error *error) {
     int pause = lead->cluster->size > 1 ? CLUSTER_PAUSE_MS : LONE_PAUSE_MS;
     while (!stop_signal) {
-        struct job job;
         if (answer_all(lead, error))
             return error->code;
         if (lead->end.code)
             runner_cancel(&lead->runner);
-        else if (!lead->runner.busy && schedule_next(&lead->schedule, &job))
-            runner_take(&lead->runner, &job);
+        else if (!lead->runner.busy)
+            take_own_job(lead);
         if (!lead->runner.busy && !lead->present)
             break;
         cJSON *record = NULL;
-        if (!runner_step(&lead->runner, pause, &record, &lead->end) && record)
+        synchro_code code = runner_step(&lead->runner, pause, &record, &lead->end);
+        if (!code && record)
             accept_record(lead, record);
         cJSON_Delete(record);
         progress_show(&lead->progress);
@@ -138,7 +158,9 @@ synchro_code dispatch_lead(struct cluster *cluster, struct study *study, struct 
                         .runner = {.study = study, .cluster = cluster},
                         .stopped = calloc(cluster->size, sizeof *lead.stopped),
                         .present = cluster->size - 1};
-    synchro_code code = lead.stopped ? SYNCHRO_OK : fail_memory(error, "the ranks");
+    synchro_code code = SYNCHRO_OK;
+    if (!lead.stopped)
+        code = fail_memory(error, "the ranks");
     for (unsigned rank = 1; rank < cluster->size && !code; rank++)
         code = send_json(cluster, rank, TAG_SETTINGS, study->settings, error);
     /* A launcher ends all ranks at once, which loses no record. */
@@ -172,7 +194,9 @@ static synchro_code serve_step(struct cluster *cluster, struct runner *runner,
         runner_cancel(runner);
         return cluster_send(cluster, 0, TAG_FAILED, &failure, sizeof failure, error);
     }
-    synchro_code code = record ? send_json(cluster, 0, TAG_RECORD, record, error) : SYNCHRO_OK;
+    synchro_code code = SYNCHRO_OK;
+    if (record)
+        code = send_json(cluster, 0, TAG_RECORD, record, error);
     cJSON_Delete(record);
     if (!code && was_busy && !runner->busy)
         code = cluster_send(cluster, 0, TAG_READY, NULL, 0, error);
@@ -186,10 +210,15 @@ static synchro_code obey(struct cluster *cluster, const struct message *message,
         cJSON *settings = cJSON_Parse(message->bytes);
         synchro_code code = study_init(study, settings, error);
         cJSON_Delete(settings);
-        return code ? code : cluster_send(cluster, 0, TAG_READY, NULL, 0, error);
+        if (code)
+            return code;
+        return cluster_send(cluster, 0, TAG_READY, NULL, 0, error);
     }
-    if (message->tag == TAG_STOP)
-        return study->settings ? cluster_send(cluster, 0, TAG_GONE, NULL, 0, error) : SYNCHRO_OK;
+    if (message->tag == TAG_STOP) {
+        if (!study->settings)
+            return SYNCHRO_OK;
+        return cluster_send(cluster, 0, TAG_GONE, NULL, 0, error);
+    }
     if (message->size != sizeof job)
         return fail(error, SYNCHRO_ERROR_INTERNAL, "the ranks run different builds");
     memcpy(&job, message->bytes, sizeof job);
@@ -202,9 +231,14 @@ synchro_code dispatch_serve(struct cluster *cluster, synchro_error *error) {
     struct runner runner = {.study = &study, .cluster = cluster};
     struct message message = {0};
     synchro_code code = SYNCHRO_OK;
-    while (!code && message.tag != TAG_STOP && !(code = cluster_poll(cluster, &message, error))) {
-        code = message.bytes ? obey(cluster, &message, &study, &runner, error)
-                             : serve_step(cluster, &runner, error);
+    while (!code && message.tag != TAG_STOP) {
+        code = cluster_poll(cluster, &message, error);
+        if (code)
+            break;
+        if (message.bytes)
+            code = obey(cluster, &message, &study, &runner, error);
+        else
+            code = serve_step(cluster, &runner, error);
         free(message.bytes);
     }
     runner_cancel(&runner);

@@ -9,18 +9,18 @@
 
 #include <stdlib.h>
 
-/* Microseconds between looks at the mail. */
+/* Microseconds between polls for messages. */
 enum { GRANT_PAUSE = 100, IDLE_PAUSE = 2000 };
 
-/* It has no thread of its own: whichever thread needs news reads the mail. */
+/* It has no thread of its own: whichever thread needs an answer polls for messages. */
 struct helper {
     struct foreman foreman;
     struct cluster *cluster;
     bool (*signalled)(void);
 
     pthread_mutex_t lock; /* for the cluster, and all below */
-    bool started, quitting, told_of_signal;
-    synchro_error failure; /* of the mail itself */
+    bool started, quitting, signal_reported;
+    synchro_error failure; /* in sending or receiving */
     struct message next_job;
 
     struct search *search; /* NULL between jobs */
@@ -31,62 +31,101 @@ struct helper {
     size_t unclaimed;
 };
 
-static void end_job(struct helper *helper) {
+static void stop_search(struct helper *helper) {
     if (helper->search)
         search_stop(helper->search, LIMIT_CANCELLED);
 }
 
-static bool job_is_on(const struct helper *helper) {
+static bool job_is_running(const struct helper *helper) {
     return helper->search->limit == LIMIT_NONE && !helper->failure.code;
+}
+
+/* False once any rank has found a word of that length. */
+static bool length_is_open(const struct helper *helper, uint64_t length) {
+    return job_is_running(helper) && helper->bound > length;
 }
 
 static void report(struct helper *helper, enum order order, struct packer message) {
     order_send(helper->cluster, 0, 1, order, message, &helper->failure);
 }
 
-static void handle(struct helper *helper, struct message *message) {
-    struct unpacker order = unpacker_of(message->bytes, message->size);
-    bool current = unpack_number(&order, UINT64_MAX) == helper->job;
-    if (message->tag == ORDER_START) {
-        helper->started = true;
-    } else if (message->tag == ORDER_BOUND && current) {
-        uint64_t bound = unpack_number(&order, UINT64_MAX);
+static void take_bound(struct helper *helper, uint64_t job, struct unpacker *order) {
+    uint64_t bound = unpack_number(order, UINT64_MAX);
+    if (job == helper->job)
         helper->bound = MIN(helper->bound, bound);
-    } else if (message->tag == ORDER_GRANT && unpack_number(&order, UINT64_MAX) == helper->round) {
-        helper->grant = unpack_claim(&order, LEDGER_MOST_CHUNKS);
-        helper->unclaimed = unpack_number(&order, SIZE_MAX);
-        helper->granted = true;
-        helper->asking = false;
-    } else if (message->tag != ORDER_BOUND && message->tag != ORDER_GRANT) {
-        end_job(helper);
-        helper->quitting |= message->tag == ORDER_QUIT;
-        free(helper->next_job.bytes);
-        helper->next_job = (struct message){0};
-        if (message->tag == ORDER_JOB) {
-            helper->next_job = *message;
-            return;
-        }
+}
+
+static void take_grant(struct helper *helper, struct unpacker *order) {
+    uint64_t round = unpack_number(order, UINT64_MAX);
+    if (round != helper->round)
+        return;
+    helper->grant = unpack_claim(order, LEDGER_MOST_CHUNKS);
+    helper->unclaimed = unpack_number(order, SIZE_MAX);
+    helper->granted = true;
+    helper->asking = false;
+}
+
+static void drop_next_job(struct helper *helper) {
+    free(helper->next_job.bytes);
+    helper->next_job = (struct message){0};
+}
+
+/* Ends the job under way, and one that has not begun. */
+static void end_jobs(struct helper *helper) {
+    stop_search(helper);
+    drop_next_job(helper);
+}
+
+/* Takes over the message's bytes. */
+static void handle(struct helper *helper, const struct message *message) {
+    struct unpacker order = unpacker_of(message->bytes, message->size);
+    uint64_t job = unpack_number(&order, UINT64_MAX);
+    switch (message->tag) {
+    case ORDER_START:
+        helper->started = true;
+        break;
+    case ORDER_BOUND:
+        take_bound(helper, job, &order);
+        break;
+    case ORDER_GRANT:
+        take_grant(helper, &order);
+        break;
+    case ORDER_JOB:
+        end_jobs(helper);
+        helper->next_job = *message;
+        return;
+    case ORDER_QUIT:
+        end_jobs(helper);
+        helper->quitting = true;
+        break;
+    case ORDER_END:
+    default:
+        end_jobs(helper);
     }
     free(message->bytes);
 }
 
-static void read_mail(struct helper *helper) {
-    struct message message;
-    while (!cluster_poll(helper->cluster, &message, &helper->failure) && message.bytes)
+static void read_messages(struct helper *helper) {
+    for (;;) {
+        struct message message;
+        synchro_code code = cluster_poll(helper->cluster, &message, &helper->failure);
+        if (code || !message.bytes)
+            break;
         handle(helper, &message);
-    if (!helper->told_of_signal && helper->signalled()) {
-        helper->told_of_signal = true;
+    }
+    if (!helper->signal_reported && helper->signalled()) {
+        helper->signal_reported = true;
         report(helper, REPORT_SIGNAL, order_begin(0));
     }
     if (helper->failure.code)
-        end_job(helper);
+        stop_search(helper);
 }
 
-static void await_mail(struct helper *helper, long microseconds) {
+static void await_messages(struct helper *helper, long microseconds) {
     pthread_mutex_unlock(&helper->lock);
     order_pause(microseconds);
     pthread_mutex_lock(&helper->lock);
-    read_mail(helper);
+    read_messages(helper);
 }
 
 static void ask(struct helper *helper, size_t most) {
@@ -104,12 +143,12 @@ static bool claim_chunks(struct foreman *foreman, uint64_t length, size_t most,
                          struct claim *claim) {
     struct helper *helper = (struct helper *)foreman;
     pthread_mutex_lock(&helper->lock);
-    read_mail(helper);
-    while (job_is_on(helper) && helper->bound > length && !helper->granted) {
+    read_messages(helper);
+    while (length_is_open(helper, length) && !helper->granted) {
         ask(helper, most);
-        await_mail(helper, GRANT_PAUSE);
+        await_messages(helper, GRANT_PAUSE);
     }
-    bool got = job_is_on(helper) && helper->bound > length && helper->grant.count;
+    bool got = length_is_open(helper, length) && helper->grant.count;
     if (got) {
         *claim = helper->grant;
         helper->granted = false;
@@ -147,7 +186,8 @@ static void end_round(struct helper *helper) {
     }
     report(helper, REPORT_IDLE, order_begin(helper->job));
     helper->round++;
-    helper->asking = helper->granted = false;
+    helper->asking = false;
+    helper->granted = false;
 }
 
 static void report_error(struct helper *helper, enum order order, const synchro_error *error) {
@@ -156,25 +196,27 @@ static void report_error(struct helper *helper, enum order order, const synchro_
     report(helper, order, message);
 }
 
-static uint64_t rest(struct foreman *foreman, uint64_t length) {
+static uint64_t await_next_length(struct foreman *foreman, uint64_t length) {
     struct helper *helper = (struct helper *)foreman;
     synchro_error error;
     pthread_mutex_lock(&helper->lock);
     if (devices_check(helper->search->devices, &error))
-        report_error(helper, REPORT_TROUBLE, &error);
+        report_error(helper, REPORT_ERROR, &error);
     end_round(helper);
-    while (job_is_on(helper) && helper->bound > length)
-        await_mail(helper, IDLE_PAUSE);
-    length = job_is_on(helper) ? helper->bound - 1 : 0;
+    while (length_is_open(helper, length))
+        await_messages(helper, IDLE_PAUSE);
+    uint64_t next_length = 0;
+    if (job_is_running(helper))
+        next_length = helper->bound - 1;
     pthread_mutex_unlock(&helper->lock);
-    return length;
+    return next_length;
 }
 
 static int on_progress(const synchro_progress *progress, void *context) {
     struct helper *helper = context;
     (void)progress;
     pthread_mutex_lock(&helper->lock);
-    read_mail(helper);
+    read_messages(helper);
     pthread_mutex_unlock(&helper->lock);
     return 0;
 }
@@ -197,8 +239,9 @@ static synchro_code assist(struct helper *helper, synchro_solver *solver, const 
     devices_begin(solver->devices);
 
     pthread_mutex_unlock(&helper->lock);
-    synchro_code code =
-        job->word ? search_offer(&search, job->word, job->upper, error) : SYNCHRO_OK;
+    synchro_code code = SYNCHRO_OK;
+    if (job->word)
+        code = search_offer(&search, job->word, job->upper, error);
     if (!code)
         code = layered_assist(&search, &helper->foreman, job->cut, job->length, error);
     pthread_mutex_lock(&helper->lock);
@@ -216,19 +259,20 @@ static void do_job(struct helper *helper, synchro_solver *solver) {
     struct job job;
     synchro_error error;
     synchro_code code = unpack_job(&order, &job, &solver->budget, &error);
-    free(helper->next_job.bytes);
-    helper->next_job = (struct message){0};
-    if (code || assist(helper, solver, &job, &error))
-        report_error(helper, REPORT_TROUBLE, &error);
+    drop_next_job(helper);
+    if (!code)
+        code = assist(helper, solver, &job, &error);
+    if (code)
+        report_error(helper, REPORT_ERROR, &error);
     job_free(&job, &solver->budget);
 }
 
 synchro_code helper_serve(struct cluster *cluster, helper_setup setup, void *context,
                           bool (*signalled)(void), synchro_error *error) {
-    struct helper helper = {
-        .foreman = {cluster->size, claim_chunks, unclaimed_chunks, refute_chunks, rest},
-        .cluster = cluster,
-        .signalled = signalled};
+    struct helper helper = {.foreman = {cluster->size, claim_chunks, unclaimed_chunks,
+                                        refute_chunks, await_next_length},
+                            .cluster = cluster,
+                            .signalled = signalled};
     pthread_mutex_init(&helper.lock, NULL);
     pthread_mutex_lock(&helper.lock);
     synchro_solver *solver = NULL;
@@ -241,11 +285,11 @@ synchro_code helper_serve(struct cluster *cluster, helper_setup setup, void *con
         } else if (helper.next_job.bytes && solver) {
             do_job(&helper, solver);
         } else {
-            await_mail(&helper, IDLE_PAUSE);
+            await_messages(&helper, IDLE_PAUSE);
         }
     }
-    report(&helper, REPORT_BYE, order_begin(0));
-    free(helper.next_job.bytes);
+    report(&helper, REPORT_QUIT, order_begin(0));
+    drop_next_job(&helper);
     pthread_mutex_unlock(&helper.lock);
     pthread_mutex_destroy(&helper.lock);
     if (helper.failure.code && error)

@@ -8,7 +8,7 @@
 typedef synchro_solver *(*helper_setup)(void *context, synchro_error *error);
 
 /* Serves until rank 0 is done, and leaves it to report what goes wrong on the way. `setup` runs
- * only if rank 0 has accepted the command line. After a failure the cluster cannot be closed. */
+ * only if rank 0 could set up its own solver. After a failure the cluster cannot be closed. */
 synchro_code helper_serve(struct cluster *cluster, helper_setup setup, void *context,
                           bool (*signalled)(void), synchro_error *error);
 

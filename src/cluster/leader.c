@@ -6,45 +6,47 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Microseconds between looks at the mail. Helpers ask one claim ahead, which hides the first. */
+/* Microseconds between polls for messages. Helpers ask one claim ahead, which hides the first. */
 enum { BUSY_PAUSE = 500, IDLE_PAUSE = 5000 };
 
 /* Whatever went wrong, chunks may now stay claimed for ever, so the search must end. */
-static void give_up(struct leader *leader, const synchro_error *error) {
+static void fail_search(struct leader *leader, const synchro_error *error) {
     if (!leader->failure.code)
         leader->failure = *error;
     if (leader->chunks)
         search_stop(leader->chunks->search, LIMIT_CANCELLED);
 }
 
-static void tell(struct leader *leader, unsigned first, unsigned end, enum order order,
-                 struct packer message) {
+static void send_to_ranks(struct leader *leader, unsigned first, unsigned end, enum order order,
+                          struct packer message) {
     synchro_error error;
     if (order_send(leader->cluster, first, end, order, message, &error))
-        give_up(leader, &error);
+        fail_search(leader, &error);
 }
 
-static void tell_all(struct leader *leader, enum order order, struct packer message) {
-    tell(leader, 1, leader->cluster->size, order, message);
+static void send_to_helpers(struct leader *leader, enum order order, struct packer message) {
+    send_to_ranks(leader, 1, leader->cluster->size, order, message);
 }
 
-static void spread_bound(struct leader *leader) {
+static void send_bound(struct leader *leader) {
     if (!leader->chunks || leader->chunks->search->upper >= leader->bound)
         return;
     leader->bound = leader->chunks->search->upper;
     struct packer message = order_begin(leader->job);
     pack_number(&message, leader->bound);
-    tell_all(leader, ORDER_BOUND, message);
+    send_to_helpers(leader, ORDER_BOUND, message);
 }
 
 static void grant(struct leader *leader, unsigned rank, struct unpacker *request) {
-    struct packer message = order_begin(leader->job);
-    pack_number(&message, unpack_number(request, UINT64_MAX));
+    uint64_t round = unpack_number(request, UINT64_MAX);
+    size_t most = unpack_number(request, SIZE_MAX);
     struct claim claim;
-    chunks_claim_for(leader->chunks, rank, unpack_number(request, SIZE_MAX), &claim);
+    chunks_claim_for(leader->chunks, rank, most, &claim);
+    struct packer message = order_begin(leader->job);
+    pack_number(&message, round);
     pack_claim(&message, claim);
     pack_number(&message, chunks_unclaimed(leader->chunks));
-    tell(leader, rank, rank + 1, ORDER_GRANT, message);
+    send_to_ranks(leader, rank, rank + 1, ORDER_GRANT, message);
 }
 
 static void take_refutation(struct leader *leader, unsigned rank, struct unpacker *report) {
@@ -58,17 +60,19 @@ static void take_refutation(struct leader *leader, unsigned rank, struct unpacke
 static void take_word(struct leader *leader, struct unpacker *report) {
     uint64_t length = 0;
     uint32_t *word = unpack_word(report, &length);
+    if (!word)
+        return;
     synchro_error error;
-    if (word && search_offer(leader->chunks->search, word, length, &error))
-        give_up(leader, &error);
+    if (search_offer(leader->chunks->search, word, length, &error))
+        fail_search(leader, &error);
     free(word);
 }
 
 /* The others can do without a rank that lacks memory. */
-static void take_trouble(struct leader *leader, unsigned rank, struct unpacker *report) {
+static void take_error(struct leader *leader, unsigned rank, struct unpacker *report) {
     synchro_error error;
     if (unpack_error(report, rank, &error) != SYNCHRO_ERROR_MEMORY) {
-        give_up(leader, &error);
+        fail_search(leader, &error);
     } else if (leader->chunks) {
         char warning[sizeof error.message + 64];
         snprintf(warning, sizeof warning, "%s; the other ranks do its share", error.message);
@@ -78,18 +82,19 @@ static void take_trouble(struct leader *leader, unsigned rank, struct unpacker *
 
 static void handle(struct leader *leader, const struct message *message) {
     struct unpacker report = unpacker_of(message->bytes, message->size);
-    bool current = unpack_number(&report, UINT64_MAX) == leader->job && leader->chunks;
+    uint64_t job = unpack_number(&report, UINT64_MAX);
+    bool current = leader->chunks && job == leader->job;
     synchro_error error;
     if (message->tag == REPORT_READY) {
         leader->ready++;
         if (unpack_error(&report, message->from, &error))
-            give_up(leader, &error);
-    } else if (message->tag == REPORT_BYE) {
-        leader->gone++;
+            fail_search(leader, &error);
+    } else if (message->tag == REPORT_QUIT) {
+        leader->finished++;
     } else if (message->tag == REPORT_SIGNAL) {
         leader->on_signal();
-    } else if (message->tag == REPORT_TROUBLE) {
-        take_trouble(leader, message->from, &report);
+    } else if (message->tag == REPORT_ERROR) {
+        take_error(leader, message->from, &report);
     } else if (current && message->tag == REPORT_ASK) {
         grant(leader, message->from, &report);
     } else if (current && message->tag == REPORT_REFUTED) {
@@ -102,7 +107,7 @@ static void handle(struct leader *leader, const struct message *message) {
     if (report.failed) {
         error_set(&error, SYNCHRO_ERROR_INTERNAL, "cannot read a message from rank %u",
                   message->from);
-        give_up(leader, &error);
+        fail_search(leader, &error);
     }
 }
 
@@ -113,10 +118,10 @@ static bool serve_once(struct leader *leader) {
     pthread_mutex_lock(&leader->lock);
     synchro_code code = cluster_poll(leader->cluster, &message, &error);
     if (code)
-        give_up(leader, &error);
+        fail_search(leader, &error);
     else if (message.bytes)
         handle(leader, &message);
-    spread_bound(leader);
+    send_bound(leader);
     long pause = leader->chunks ? BUSY_PAUSE : IDLE_PAUSE;
     pthread_mutex_unlock(&leader->lock);
     if (!message.bytes)
@@ -137,9 +142,10 @@ static void invite(struct crew *crew, struct chunks *chunks) {
     pthread_mutex_lock(&leader->lock);
     leader->chunks = chunks;
     leader->bound = chunks->length + 1;
-    struct packer message = order_begin(++leader->job);
+    leader->job++;
+    struct packer message = order_begin(leader->job);
     pack_job(&message, chunks);
-    tell_all(leader, ORDER_JOB, message);
+    send_to_helpers(leader, ORDER_JOB, message);
     pthread_mutex_unlock(&leader->lock);
 }
 
@@ -147,7 +153,7 @@ static synchro_code dismiss(struct crew *crew, synchro_error *error) {
     struct leader *leader = (struct leader *)crew;
     pthread_mutex_lock(&leader->lock);
     leader->chunks = NULL;
-    tell_all(leader, ORDER_END, order_begin(leader->job));
+    send_to_helpers(leader, ORDER_END, order_begin(leader->job));
     synchro_code code = leader->failure.code;
     if (code && error)
         *error = leader->failure;
@@ -163,13 +169,15 @@ void leader_init(struct leader *leader, struct cluster *cluster, void (*on_signa
 }
 
 synchro_code leader_start(struct leader *leader, synchro_error *error) {
-    tell_all(leader, ORDER_START, order_begin(0));
+    send_to_helpers(leader, ORDER_START, order_begin(0));
     while (!leader->failure.code && leader->ready + 1 < leader->cluster->size)
         serve_once(leader);
     if (leader->failure.code)
         return fail(error, leader->failure.code, "%s", leader->failure.message);
-    leader->serving = pthread_create(&leader->thread, NULL, serve, leader) == 0;
-    return leader->serving ? SYNCHRO_OK : fail_memory(error, "the thread that serves the ranks");
+    if (pthread_create(&leader->thread, NULL, serve, leader))
+        return fail_memory(error, "the thread that serves the ranks");
+    leader->serving = true;
+    return SYNCHRO_OK;
 }
 
 synchro_code leader_close(struct leader *leader, synchro_error *error) {
@@ -178,8 +186,10 @@ synchro_code leader_close(struct leader *leader, synchro_error *error) {
         pthread_join(leader->thread, NULL);
     struct cluster *cluster = leader->cluster;
     synchro_code code = order_send(cluster, 1, cluster->size, ORDER_QUIT, order_begin(0), error);
-    while (!code && leader->gone + 1 < cluster->size)
-        code = serve_once(leader) ? SYNCHRO_OK : fail_memory(error, "a message");
+    while (!code && leader->finished + 1 < cluster->size) {
+        if (!serve_once(leader))
+            code = fail_memory(error, "a message");
+    }
     pthread_mutex_destroy(&leader->lock);
     if (!code && leader->serving && leader->failure.code)
         return fail(error, leader->failure.code, "%s", leader->failure.message);

@@ -17,8 +17,8 @@ struct leader {
 
     pthread_mutex_t lock; /* for the cluster, and all below */
     uint64_t job, bound;
-    struct chunks *chunks; /* NULL between jobs */
-    unsigned ready, gone;
+    struct chunks *chunks;    /* NULL between jobs */
+    unsigned ready, finished; /* helpers that have answered ORDER_START, and ORDER_QUIT */
     synchro_error failure;
 };
 
@@ -26,7 +26,7 @@ struct leader {
 void leader_init(struct leader *leader, struct cluster *cluster, void (*on_signal)(void));
 /* Has the other ranks set up their solvers, and fails if one cannot. */
 synchro_code leader_start(struct leader *leader, synchro_error *error);
-/* Sends the other ranks home, started or not. After a failure the cluster cannot be closed. */
+/* Makes the other ranks quit, started or not. After a failure the cluster cannot be closed. */
 synchro_code leader_close(struct leader *leader, synchro_error *error);
 
 #endif

@@ -13,7 +13,9 @@ struct packer order_begin(uint64_t job) {
 
 synchro_code order_send(struct cluster *cluster, unsigned first, unsigned end, enum order order,
                         struct packer message, synchro_error *error) {
-    synchro_code code = message.failed ? fail_memory(error, "a message") : SYNCHRO_OK;
+    synchro_code code = SYNCHRO_OK;
+    if (message.failed)
+        code = fail_memory(error, "a message");
     for (unsigned rank = first; !code && rank < end; rank++)
         code = cluster_send(cluster, rank, (int)order, message.bytes, message.size, error);
     free(message.bytes);
@@ -82,7 +84,8 @@ synchro_code unpack_job(struct unpacker *message, struct job *job, struct budget
     job->lower = unpack_number(message, job->length);
     job->cut.tail = (uint32_t)unpack_number(message, UINT32_MAX);
     job->cut.letters = (uint32_t)unpack_number(message, UINT32_MAX);
-    uint32_t n = job->automaton.states = (uint32_t)unpack_number(message, SYNCHRO_MAX_STATES + 1);
+    uint32_t n = (uint32_t)unpack_number(message, SYNCHRO_MAX_STATES + 1);
+    job->automaton.states = n;
     job->automaton.letters = (uint32_t)unpack_number(message, SYNCHRO_MAX_LETTERS);
     size_t transitions = (size_t)n * job->automaton.letters;
     job->automaton.next = budget_alloc(budget, transitions, sizeof *job->automaton.next);

@@ -12,7 +12,7 @@
 
 enum order {
     /* From rank 0. */
-    ORDER_START, /* the command line is good */
+    ORDER_START, /* rank 0 has its solver, and the helper is to set up its own */
     ORDER_JOB,   /* a job, which ends the one before */
     ORDER_BOUND, /* the upper bound */
     ORDER_GRANT, /* the round of the request, a claim that may be empty, what is left for a rank */
@@ -23,10 +23,10 @@ enum order {
     REPORT_ASK,     /* a round, the most chunks wanted */
     REPORT_REFUTED, /* a length, a claim */
     REPORT_WORD,
-    REPORT_IDLE,    /* it gives back what it holds */
-    REPORT_TROUBLE, /* a code and a message */
-    REPORT_SIGNAL,  /* it was told to stop */
-    REPORT_BYE,     /* its last message; it answers ORDER_QUIT */
+    REPORT_IDLE,   /* it gives back what it holds */
+    REPORT_ERROR,  /* a code and a message */
+    REPORT_SIGNAL, /* it was told to stop */
+    REPORT_QUIT,   /* its last message; it answers ORDER_QUIT */
 };
 
 /* Owns its table, its flags and its word, and must not move. */
