@@ -22,12 +22,13 @@ extern "C" {
 
 typedef enum {
     SYNCHRO_OK = 0,
-    SYNCHRO_ERROR_INPUT,   /* a bad automaton, plan or checkpoint */
-    SYNCHRO_ERROR_USAGE,   /* a bad option or argument */
-    SYNCHRO_ERROR_MEMORY,  /* the budget or the system refused an allocation */
-    SYNCHRO_ERROR_DEVICE,  /* a device that was asked for is missing or failed */
-    SYNCHRO_ERROR_IO,      /* a write failed */
-    SYNCHRO_ERROR_INTERNAL /* a self-check failed: a bug */
+    SYNCHRO_ERROR_INPUT,    /* a bad automaton, plan or checkpoint */
+    SYNCHRO_ERROR_USAGE,    /* a bad option or argument */
+    SYNCHRO_ERROR_MEMORY,   /* the budget or the system refused an allocation */
+    SYNCHRO_ERROR_DEVICE,   /* a device that was asked for is missing or failed */
+    SYNCHRO_ERROR_IO,       /* a write failed */
+    SYNCHRO_ERROR_INTERNAL, /* a self-check failed: a bug */
+    SYNCHRO_ERROR_CANCELLED /* by synchro_reader_cancel */
 } synchro_code;
 
 typedef struct {
@@ -56,6 +57,8 @@ SYNCHRO_API int32_t synchro_automaton_target(const synchro_automaton *automaton,
 /* NULL where the input gave no names. */
 SYNCHRO_API const char *synchro_state_name(const synchro_automaton *automaton, uint32_t state);
 SYNCHRO_API const char *synchro_letter_name(const synchro_automaton *automaton, uint32_t letter);
+/* How labels or layout were read, where that was not literally. NULL past the last note. */
+SYNCHRO_API const char *synchro_automaton_note(const synchro_automaton *automaton, size_t index);
 
 /* Files. The path "-" is standard input; a NULL format is detected from the content. At the end
  * of the file, `next` returns SYNCHRO_OK and sets `*automaton` to NULL. The caller frees each. */
@@ -63,6 +66,12 @@ SYNCHRO_API synchro_reader *synchro_reader_open(const char *path, const char *fo
                                                 synchro_error *error);
 SYNCHRO_API synchro_code synchro_reader_next(synchro_reader *reader, synchro_automaton **automaton,
                                              synchro_error *error);
+/* "labels" is "auto" or "literal"; "memory" is a size such as "512M", or "auto" for no limit. */
+SYNCHRO_API synchro_code synchro_reader_set(synchro_reader *reader, const char *option,
+                                            const char *value, synchro_error *error);
+/* Ends the current or the next call of `next`, also one that waits for a pipe. It may be called
+ * from another thread or a signal handler. */
+SYNCHRO_API void synchro_reader_cancel(synchro_reader *reader);
 SYNCHRO_API void synchro_reader_close(synchro_reader *reader);
 
 /* The library allocates the structures below, and later releases only append fields to them. */
@@ -87,6 +96,8 @@ typedef struct {
     unsigned threads;
     double seconds;
     size_t peak_memory;
+    const char *const *notes; /* the automaton's, and what may make the answer useless */
+    size_t note_count;
 } synchro_result;
 
 /* Called several times a second, from any of the solver's threads but never from two at once.

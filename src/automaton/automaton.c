@@ -81,6 +81,7 @@ void synchro_automaton_free(synchro_automaton *automaton) {
         automaton->aliases->release(automaton->aliases);
     free_names(automaton->state_names, automaton->states);
     free_names(automaton->letter_names, automaton->letters);
+    notes_free(&automaton->notes);
     free(automaton->next);
     free(automaton);
 }
@@ -108,4 +109,8 @@ const char *synchro_state_name(const synchro_automaton *automaton, uint32_t stat
 const char *synchro_letter_name(const synchro_automaton *automaton, uint32_t letter) {
     char **names = automaton->letter_names;
     return names && letter < automaton->letters ? names[letter] : NULL;
+}
+
+const char *synchro_automaton_note(const synchro_automaton *automaton, size_t index) {
+    return index < automaton->notes.count ? automaton->notes.lines[index] : NULL;
 }

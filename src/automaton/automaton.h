@@ -2,6 +2,8 @@
 #ifndef SYNCHRO_AUTOMATON_AUTOMATON_H
 #define SYNCHRO_AUTOMATON_AUTOMATON_H
 
+#include "automaton/notes.h"
+
 #include <stdbool.h>
 #include <synchro/synchro.h>
 
@@ -17,6 +19,7 @@ struct synchro_automaton {
     int32_t *next; /* next[state * letters + letter], or SYNCHRO_UNDEFINED */
     char **state_names, **letter_names;
     struct letter_aliases *aliases;
+    struct notes notes; /* on how its file was read */
 };
 
 /* SYNCHRO_ERROR_INPUT with the cause if the sizes are zero or past the limits. */

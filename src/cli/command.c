@@ -1,7 +1,7 @@
 #include "cli/command.h"
 
+#include "base/quantity.h"
 #include "plan/options.h"
-#include "plan/quantity.h"
 
 #include <errno.h>
 #include <stdarg.h>
@@ -69,7 +69,7 @@ static int print_help(const struct command_line *line) {
         print_flag(&(struct flag){spec->name, spec->value, spec->help, 0});
     }
     if (line->more_help)
-        line->more_help();
+        line->more_help(stdout);
     printf("\nExamples:\n%s", line->examples);
     return command_flush();
 }

@@ -3,6 +3,7 @@
 #define SYNCHRO_CLI_COMMAND_H
 
 #include <stdbool.h>
+#include <stdio.h>
 #include <synchro/synchro.h>
 
 enum exit_code { EXIT_ANSWERED, EXIT_FAILED, EXIT_USAGE, EXIT_LIMIT, EXIT_NOT_RESET };
@@ -33,7 +34,7 @@ struct command_line {
     const char *usage, *examples; /* the help before and after the flags */
     const struct flag *flags;
     unsigned option_groups; /* bit i: group i of the solver's options are flags too */
-    void (*more_help)(void);
+    void (*more_help)(FILE *out);
 };
 
 enum { MOST_FLAGS = 16, GO_ON = -1 };

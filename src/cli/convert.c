@@ -1,13 +1,15 @@
 #include "cli/convert.h"
 
+#include "cli/batch.h"
 #include "cli/command.h"
 #include "formats/write.h"
 
-enum { TO, FORMAT };
+enum { TO, FORMAT, LABELS };
 
 static const struct flag flags[] = {
     [TO] = {"to", "FORMAT", "table (which has no names), dot or json", 0},
-    [FORMAT] = {"format", "NAME", "of the input: table, dot, kiss2, jflap, gap, csv or json", 0},
+    [FORMAT] = FORMAT_FLAG,
+    [LABELS] = LABELS_FLAG,
     {0},
 };
 
@@ -21,22 +23,16 @@ static const struct command_line line = {
                 "  synchro convert circuit.kiss2 --to json\n"
                 "  synchro generate cerny --n 4 | synchro convert --to dot | dot -Tsvg > c4.svg\n",
     .flags = flags,
+    .more_help = batch_list_formats,
 };
 
-static int convert_file(const char *path, const char *format, const char *target) {
-    synchro_error error = {0};
-    synchro_reader *reader = synchro_reader_open(path, format, &error);
-    synchro_automaton *automaton = NULL;
-    while (!error.code && !ferror(stdout) && !synchro_reader_next(reader, &automaton, &error) &&
-           automaton) {
-        format_write(stdout, automaton, target, &error);
-        synchro_automaton_free(automaton);
-        fflush(stdout);
-    }
-    synchro_reader_close(reader);
-    if (error.code == SYNCHRO_ERROR_USAGE)
-        return command_misuse(line.name, "%s", error.message);
-    return error.code && !ferror(stdout) ? command_fail(&error) : command_flush();
+static int convert_record(const struct record *record, void *context) {
+    const struct arguments *arguments = context;
+    synchro_error error;
+    synchro_code code = format_write(stdout, record->automaton, arguments->values[TO], &error);
+    if (code && !ferror(stdout))
+        return batch_fail(record, &error);
+    return command_flush();
 }
 
 int convert_command(int argc, char **argv) {
@@ -44,15 +40,16 @@ int convert_command(int argc, char **argv) {
     int status = command_parse(&line, argc, argv, NULL, &arguments);
     if (status != GO_ON)
         return status;
-    const char *target = arguments.values[TO], *format = arguments.values[FORMAT];
+    const char *target = arguments.values[TO];
     synchro_error error;
     if (!target)
         return command_misuse(line.name, "convert needs --to table, --to dot or --to json");
     if (format_check_writable(target, &error))
         return command_misuse(line.name, "%s", error.message);
 
-    status = arguments.operand_count ? EXIT_ANSWERED : convert_file("-", format, target);
-    for (int i = 0; i < arguments.operand_count && status == EXIT_ANSWERED; i++)
-        status = convert_file(arguments.operands[i], format, target);
-    return status;
+    struct batch_input input = {.paths = arguments.operands,
+                                .path_count = arguments.operand_count,
+                                .format = arguments.values[FORMAT],
+                                .labels = arguments.values[LABELS]};
+    return batch_run(&input, convert_record, &arguments);
 }

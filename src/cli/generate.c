@@ -12,14 +12,14 @@ static const struct flag flags[] = {
     [COUNT] = {"count", "C", "how many automata (default: 1)", 0},
     [SEED] = {"seed", "S", "gives the same automata on every platform (default: 0)", 0},
     [FIRST] = {"first", "I", "start at automaton I of the seed's sequence (default: 0)", 0},
-    [FORMAT] = {"format", "NAME", "table (default), dot or json", 0},
+    [FORMAT] = {"format", "FORMAT", "table (default), dot or json", 0},
     {0},
 };
 
-static void list_families(void) {
-    puts("\nFamilies:");
+static void list_families(FILE *out) {
+    fputs("\nFamilies:\n", out);
     for (const struct family *family = families; family->name; family++)
-        printf("  %-23s%s\n", family->name, family->about);
+        fprintf(out, "  %-23s%s\n", family->name, family->about);
 }
 
 static const struct command_line line = {

@@ -10,12 +10,13 @@
 
 #include <stdio.h>
 
-enum { JSON, TRACE, FORMAT, QUIET, LIST_TUNABLES };
+enum { JSON, TRACE, FORMAT, LABELS, QUIET, LIST_TUNABLES };
 
 static const struct flag flags[] = {
     [JSON] = {"json", NULL, "one JSON object a line", 0},
     [TRACE] = {"trace", NULL, "show the set of states after each letter", 0},
-    [FORMAT] = {"format", "NAME", "the input's format (default: detected from the content)", 0},
+    [FORMAT] = FORMAT_FLAG,
+    [LABELS] = LABELS_FLAG,
     [QUIET] = {"quiet", NULL, "show no progress on the terminal", 'q'},
     [LIST_TUNABLES] = {"list-tunables", NULL, "list the constants that --tune sets", 0},
     {0},
@@ -31,6 +32,7 @@ static const struct command_line line = {
                 "  synchro solve many.txt --json --time-limit 60 --memory 4G\n"
                 "  synchro generate random --n 2000 | synchro solve --heuristic beam\n",
     .flags = flags,
+    .more_help = batch_list_formats,
     .option_groups = 1U << OPTIONS_METHOD | 1U << OPTIONS_RESOURCES | 1U << OPTIONS_VARIANT |
                      1U << OPTIONS_LONG_RUNS,
 };
@@ -76,9 +78,12 @@ static int solve_record(const struct record *record, void *context) {
     synchro_error error;
     synchro_result *result = synchro_solve(s->solver, record->automaton, &error);
     progress_clear(&s->progress);
-    int status = !result || print_result(s, record, result, &error) ? batch_fail(record, &error)
-                                                                    : command_flush();
-    if (!status && result && result->limit)
+    if (!result)
+        return batch_fail(record, &error);
+    synchro_code code = print_result(s, record, result, &error);
+    int status = code ? batch_fail(record, &error) : command_flush();
+    batch_say(record, &result_of(result)->notes);
+    if (!status && result->limit)
         status = EXIT_LIMIT;
     synchro_result_free(result);
     return status;
@@ -110,8 +115,12 @@ static int solve_all(synchro_solver *solver, const struct arguments *arguments) 
         (void)fail_memory(&error, "a thread");
         return command_fail(&error);
     }
-    int status = batch_run(arguments->operands, arguments->operand_count, arguments->values[FORMAT],
-                           solve_record, &session);
+    struct batch_input input = {.paths = arguments->operands,
+                                .path_count = arguments->operand_count,
+                                .format = arguments->values[FORMAT],
+                                .labels = arguments->values[LABELS],
+                                .solver = solver};
+    int status = batch_run(&input, solve_record, &session);
     interrupt_set_idle(false);
     return save(solver, status);
 }

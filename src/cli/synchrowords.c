@@ -16,12 +16,13 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { INPUT, CONFIG, OUTPUT, CONTINUE, VERBOSE, QUIET, DEBUG, BUILD_SUFFIX };
+enum { INPUT, CONFIG, OUTPUT, LABELS, CONTINUE, VERBOSE, QUIET, DEBUG, BUILD_SUFFIX };
 
 static const struct flag flags[] = {
     [INPUT] = {"file", "FILE", "the automata", 'f'},
     [CONFIG] = {"config", "FILE", "the plan", 'c'},
     [OUTPUT] = {"output", "FILE", "where the results go (default: standard output)", 'o'},
+    [LABELS] = LABELS_FLAG,
     [CONTINUE] = {"continue", NULL, "keep the results in the output file, and add the rest", 0},
     [VERBOSE] = {"verbose", NULL, "also log the reason or the engine", 'v'},
     [QUIET] = {"quiet", NULL, "log only warnings and errors", 'q'},
@@ -189,7 +190,10 @@ static int solve_all(synchro_solver *solver, const struct arguments *arguments) 
     struct session s = {.solver = solver, .values = values, .out = values[OUTPUT] ? NULL : stdout};
     progress_attach(&s.progress, solver, values[QUIET] != NULL);
     interrupt_catch();
-    int status = batch_run((char *[]){(char *)values[INPUT]}, 1, NULL, solve_record, &s);
+    char *path = (char *)values[INPUT];
+    struct batch_input input = {
+        .paths = &path, .path_count = 1, .labels = values[LABELS], .solver = solver};
+    int status = batch_run(&input, solve_record, &s);
     if (s.out && s.out != stdout && fclose(s.out) && status != EXIT_FAILED)
         return write_failure(&s);
     if (!status && s.seen < s.saved)

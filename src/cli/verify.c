@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WORD, WORD_FILE, NUMBERS, INDEX, JSON, TRACE, FORMAT };
+enum { WORD, WORD_FILE, NUMBERS, INDEX, JSON, TRACE, FORMAT, LABELS };
 enum { MOST_SHOWN = 40 };
 
 static const struct flag flags[] = {
@@ -20,7 +20,8 @@ static const struct flag flags[] = {
     [INDEX] = {"index", "I", "check automaton I of each file only; the first is 0", 0},
     [JSON] = {"json", NULL, "one JSON object a line", 0},
     [TRACE] = {"trace", NULL, "show the set of states after each letter", 0},
-    [FORMAT] = {"format", "NAME", "the input's format (default: detected from the content)", 0},
+    [FORMAT] = FORMAT_FLAG,
+    [LABELS] = LABELS_FLAG,
     {0},
 };
 
@@ -33,6 +34,7 @@ static const struct command_line line = {
                 "  synchro verify model.dot --word 'close \"time out\"' --to closed --trace\n"
                 "  synchro verify many.txt --index 3 --word-file word.txt\n",
     .flags = flags,
+    .more_help = batch_list_formats,
     .option_groups = 1U << OPTIONS_VARIANT,
 };
 
@@ -83,6 +85,8 @@ static cJSON *verdict_json(const struct record *record, struct replay *replay, s
         ok = result_json_put(
             json, "undefined_on",
             result_json_name(record->automaton->state_names, (uint32_t)replay->blocked_at));
+    if (ok)
+        ok = result_json_notes(json, record->notes);
     if (ok)
         return json;
     cJSON_Delete(json);
@@ -162,8 +166,12 @@ static int verify_all(synchro_solver *solver, const struct arguments *arguments)
     if (options_check(options, &error) ||
         (values[WORD_FILE] && !(session.word = loaded = text_load(values[WORD_FILE], &error))))
         return command_fail(&error);
-    int status = batch_run(arguments->operands, arguments->operand_count, values[FORMAT],
-                           verify_record, &session);
+    struct batch_input input = {.paths = arguments->operands,
+                                .path_count = arguments->operand_count,
+                                .format = values[FORMAT],
+                                .labels = values[LABELS],
+                                .solver = solver};
+    int status = batch_run(&input, verify_record, &session);
     free(loaded);
     if (!status && !session.checked)
         return command_misuse(line.name, "the input has no automaton #%" PRIu64, session.index);

@@ -12,6 +12,9 @@
 #include <string.h>
 #include <unistd.h>
 
+/* How long a wait for input goes without a look at the flag that cancels it. */
+enum { WAIT_MILLISECONDS = 50 };
+
 static void report_errno(struct source *source, const char *action) {
     char buffer[128];
     source_report(source, 0, "cannot %s: %s", action, strerror_r(errno, buffer, sizeof buffer));
@@ -31,7 +34,8 @@ struct source *source_open(const char *path, synchro_error *error) {
         (void)fail_memory(error, "reading a file");
         return NULL;
     }
-    source->descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
+    /* Without O_NONBLOCK, opening a named pipe would wait for its writer, past any cancelling. */
+    source->descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (source->descriptor < 0) {
         report_errno(source, "open");
         error_set(error, source->error.code, "%s", source->error.message);
@@ -58,7 +62,7 @@ void source_begin_automaton(struct source *source) {
 }
 
 static bool fits(struct source *source, size_t bytes) {
-    size_t used = source->capacity + source->charged;
+    size_t used = source->longest_text + source->charged;
     if (used <= source->memory_limit && bytes <= source->memory_limit - used)
         return true;
     if (!source->error.code) {
@@ -81,9 +85,13 @@ void source_refund(struct source *source, size_t bytes) {
 }
 
 bool source_may_go_on(struct source *source) {
-    if (atomic_load_explicit(&source->cancelled, memory_order_relaxed))
-        return source_fail(source, 0, "reading was cancelled");
-    return true;
+    if (!atomic_load_explicit(&source->cancelled, memory_order_relaxed))
+        return true;
+    if (!source->error.code) {
+        source_report(source, 0, "reading was cancelled");
+        source->error.code = SYNCHRO_ERROR_CANCELLED;
+    }
+    return false;
 }
 
 /* Drops what was read, and makes room for all that one read can add. */
@@ -107,8 +115,22 @@ static bool make_room(struct source *source) {
     return true;
 }
 
+static bool await_input(struct source *source) {
+    struct pollfd input = {.fd = source->descriptor, .events = POLLIN};
+    while (source_may_go_on(source)) {
+        int ready = poll(&input, 1, WAIT_MILLISECONDS);
+        if (ready > 0)
+            return true;
+        if (ready < 0 && errno != EINTR) {
+            report_errno(source, "read");
+            return false;
+        }
+    }
+    return false;
+}
+
 static bool read_raw(struct source *source) {
-    for (;;) {
+    while (await_input(source)) {
         ssize_t count = read(source->descriptor, source->raw + source->raw_count,
                              sizeof source->raw - source->raw_count);
         if (count >= 0) {
@@ -116,13 +138,12 @@ static bool read_raw(struct source *source) {
             source->ended = count == 0;
             return true;
         }
-        if (errno == EAGAIN) {
-            poll(&(struct pollfd){.fd = source->descriptor, .events = POLLIN}, 1, -1);
-        } else if (errno != EINTR) {
+        if (errno != EAGAIN && errno != EINTR) {
             report_errno(source, "read");
             return false;
         }
     }
+    return false;
 }
 
 bool source_fill(struct source *source) {
@@ -139,8 +160,9 @@ bool source_fill(struct source *source) {
         source->text[source->length] = '\0';
         source->raw_count -= used;
         memmove(source->raw, source->raw + used, source->raw_count);
+        source->longest_text = MAX(source->longest_text, source->length);
         if (source->length > before)
-            return true;
+            return fits(source, 0);
     }
     return false;
 }

@@ -23,6 +23,7 @@ struct source {
     char notes[1024];    /* on the current automaton; each ends with a newline */
 
     size_t memory_limit; /* for the text and what is charged together */
+    size_t longest_text; /* so far; the pages that it touched stay resident */
     size_t charged;      /* for the current automaton */
     atomic_bool cancelled;
 

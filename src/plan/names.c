@@ -1,8 +1,8 @@
 #include "plan/names.h"
 
 #include "base/error.h"
+#include "base/quantity.h"
 #include "base/util.h"
-#include "plan/quantity.h"
 
 #include <ctype.h>
 #include <inttypes.h>

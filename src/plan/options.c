@@ -1,9 +1,9 @@
 #include "plan/options.h"
 
 #include "base/error.h"
+#include "base/quantity.h"
 #include "base/util.h"
 #include "plan/plan.h"
-#include "plan/quantity.h"
 #include "plan/stages.h"
 
 #include <stdlib.h>

@@ -4,6 +4,7 @@
 #include "formats/text.h"
 #include "plan/expression.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -179,19 +180,49 @@ static synchro_code read_resources(struct plan *plan, synchro_error *error) {
     return SYNCHRO_OK;
 }
 
+static size_t line_of(const char *text, const char *place) {
+    size_t line = 1;
+    for (const char *c = text; c < place && *c; c++)
+        line += *c == '\n';
+    return line;
+}
+
+/* In valid JSON, every backslash starts an escape or is its second character. */
+static const char *find_escaped_zero(const char *text) {
+    static const char zero[] = "\\u0000";
+    for (const char *c = strchr(text, '\\'); c; c = strchr(c + 2, '\\'))
+        if (strncmp(c, zero, strlen(zero)) == 0)
+            return c;
+    return NULL;
+}
+
+/* cJSON gives NULL for a failed allocation as for bad syntax, and cuts a string at a zero. */
+static synchro_code parse_text(const char *path, const char *text, cJSON **document,
+                               synchro_error *error) {
+    const char *end = text;
+    errno = 0;
+    *document = cJSON_ParseWithOpts(text, &end, true);
+    if (!*document && errno == ENOMEM)
+        return fail_memory(error, path);
+    if (!*document)
+        return fail(error, SYNCHRO_ERROR_INPUT, "%s:%zu: the plan is not valid JSON", path,
+                    line_of(text, end));
+    const char *zero = find_escaped_zero(text);
+    if (zero)
+        return fail(error, SYNCHRO_ERROR_INPUT, "%s:%zu: a plan cannot hold the character \\u0000",
+                    path, line_of(text, zero));
+    return SYNCHRO_OK;
+}
+
 static synchro_code parse(const char *path, cJSON **document, synchro_error *error) {
     synchro_error cause;
     char *text = text_load(path, &cause);
     if (!text)
-        return fail(error, SYNCHRO_ERROR_INPUT, "%s", cause.message);
-    const char *end = text;
-    *document = cJSON_ParseWithOpts(text, &end, true);
-    size_t line = 1;
-    for (const char *c = text; c < end && *c; c++)
-        line += *c == '\n';
+        return fail(error, cause.code, "%s", cause.message);
+    synchro_code code = parse_text(path, text, document, error);
     free(text);
-    if (!*document)
-        return fail(error, SYNCHRO_ERROR_INPUT, "%s:%zu: the plan is not valid JSON", path, line);
+    if (code)
+        return code;
     if (!cJSON_IsObject(*document) || !cJSON_IsArray(member(*document, "algorithms")))
         return fail(error, SYNCHRO_ERROR_INPUT, "%s: a plan needs a list \"algorithms\"", path);
     return SYNCHRO_OK;

@@ -3,7 +3,9 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "device/devices.h"
+#include "formats/decode.h"
 #include "plan/explain.h"
+#include "plan/remarks.h"
 #include "plan/replay.h"
 #include "plan/run.h"
 #include "plan/variant.h"
@@ -30,6 +32,23 @@ bool result_json_put(cJSON *parent, const char *name, cJSON *item) {
 
 cJSON *result_json_name(char *const *names, uint32_t index) {
     return names ? cJSON_CreateString(names[index]) : cJSON_CreateNumber(index);
+}
+
+bool result_json_notes(cJSON *json, const struct notes *notes) {
+    if (!notes->count)
+        return true;
+    const char *const *lines = (const char *const *)notes->lines;
+    return put(json, "notes", cJSON_CreateStringArray(lines, (int)notes->count));
+}
+
+static bool add_notes(struct result *r, const struct goal *goal) {
+    if (!remark_on_automaton(&r->notes, goal->automaton))
+        return false;
+    if (!remark_on_final_state(&r->notes, goal, r->final_state))
+        return false;
+    r->public.notes = (const char *const *)r->notes.lines;
+    r->public.note_count = r->notes.count;
+    return result_json_notes(r->details, &r->notes);
 }
 
 static bool describe_goal(cJSON *details, const struct goal *goal) {
@@ -151,6 +170,8 @@ synchro_result *result_new(struct run *run, const struct variant *variant, synch
     if (!code && !(describe_word(r, automaton) && describe_goal(r->details, run->goal) &&
                    describe_run(r, run)))
         code = fail_memory(error, "the result");
+    if (!code && !add_notes(r, run->goal))
+        code = fail_memory(error, "the result");
     r->public.seconds = clock_seconds() - search->began;
     if (!code)
         return &r->public;
@@ -164,34 +185,25 @@ void synchro_result_free(synchro_result *result) {
         return;
     free((void *)result->word);
     free((void *)result->reason);
+    notes_free(&r->notes);
     cJSON_Delete(r->details);
     free(r->step_seconds);
     free(r);
 }
 
-/* The length of the well-formed UTF-8 character at `s`, or 0. */
-static size_t character_length(const unsigned char *s) {
-    if (*s < 0x80)
-        return 1;
-    size_t length = *s < 0xc2 ? 0 : *s < 0xe0 ? 2 : *s < 0xf0 ? 3 : *s < 0xf5 ? 4 : 0;
-    for (size_t i = 1; i < length; i++)
-        if ((s[i] & 0xc0) != 0x80)
-            return 0;
-    bool overlong = (*s == 0xe0 && s[1] < 0xa0) || (*s == 0xf0 && s[1] < 0x90);
-    bool excluded = (*s == 0xed && s[1] > 0x9f) || (*s == 0xf4 && s[1] > 0x8f);
-    return overlong || excluded ? 0 : length;
-}
-
 /* A file name is any bytes, but JSON is UTF-8. */
 static cJSON *json_path(const char *path) {
     char *copy = strdup(path);
-    for (char *c = copy; c && *c;) {
-        size_t length = character_length((unsigned char *)c);
+    if (!copy)
+        return NULL;
+    for (char *c = copy, *end = copy + strlen(copy); c < end;) {
+        uint32_t character = 0;
+        size_t length = utf8_decode(c, (size_t)(end - c), &character);
         if (!length)
             *c = '?';
         c += length;
     }
-    cJSON *item = copy ? cJSON_CreateString(copy) : NULL;
+    cJSON *item = cJSON_CreateString(copy);
     free(copy);
     return item;
 }

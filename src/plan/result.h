@@ -2,6 +2,8 @@
 #ifndef SYNCHRO_PLAN_RESULT_H
 #define SYNCHRO_PLAN_RESULT_H
 
+#include "automaton/notes.h"
+
 #include <cJSON.h>
 #include <stdbool.h>
 #include <synchro/synchro.h>
@@ -17,6 +19,7 @@ struct result {
     bool pairs_merge;    /* the pair test ran to its end, and passed */
     bool resumed;        /* from a checkpoint */
     unsigned ranks;
+    struct notes notes;
     cJSON *details;       /* the members of the JSON that the fields here do not hold */
     double *step_seconds; /* for each step of the plan, or NULL */
 };
@@ -36,6 +39,8 @@ cJSON *result_json_head(const char *source, uint64_t index);
 /* Adds `item` to an object, or to an array if `name` is NULL. Deletes it on failure; accepts NULLs.
  */
 bool result_json_put(cJSON *parent, const char *name, cJSON *item);
+/* Adds the member "notes", unless there are none. False if memory runs out. */
+bool result_json_notes(cJSON *json, const struct notes *notes);
 /* A state or a letter in JSON: its name if `names` is not NULL, or else its number. */
 cJSON *result_json_name(char *const *names, uint32_t index);
 

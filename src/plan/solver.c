@@ -20,7 +20,7 @@
 /* What no budget sees: code not yet paged in, the topology, stacks, small blocks and the result. */
 enum { PROCESS_RESERVE = 3 << 20, THREAD_RESERVE = 256 << 10, RESERVE_DIVISOR = 64 };
 /* Enough for a tiny automaton, however full the process is. */
-enum { LEAST_BUDGET = 256 << 10 };
+enum { LEAST_BUDGET = 256 << 10, LEAST_READING = 2 << 20 };
 
 const char *synchro_version(void) {
     return SYNCHRO_VERSION;
@@ -83,6 +83,15 @@ static size_t memory_ceiling(size_t wanted, unsigned threads, unsigned sharers) 
            space = memory_of_address_space(threads);
     size_t allowed = MIN(machine, space);
     return wanted ? MIN(wanted, allowed) : allowed / 4 * 3;
+}
+
+size_t solver_reading_memory(const synchro_solver *solver) {
+    size_t wanted = solver && solver->options.memory ? solver->options.memory : SIZE_MAX;
+    size_t ceiling = memory_ceiling(wanted, 1, solver ? solver->memory_sharers : 1);
+    size_t taken = memory_resident() + PROCESS_RESERVE;
+    /* Under a tiny ceiling, a small automaton is still read, and gets its bounds. */
+    size_t least = MAX(ceiling / 2, LEAST_READING);
+    return MAX(ceiling - MIN(ceiling, taken), least);
 }
 
 synchro_code solver_prepare(synchro_solver *solver, synchro_error *error) {

@@ -27,6 +27,9 @@ struct synchro_solver {
 /* Checks the options, opens the checkpoint and finds the devices. Every solve calls it; call it
  * sooner to fail sooner. */
 synchro_code solver_prepare(synchro_solver *solver, synchro_error *error);
+/* The bytes that a command may take to read an automaton: what `memory` leaves beside the program,
+ * or else all that is free. `solver` may be NULL. */
+size_t solver_reading_memory(const synchro_solver *solver);
 /* Before a search, for which `table_bytes` are held outside the budget. */
 void solver_open_budget(synchro_solver *solver, size_t table_bytes);
 

@@ -1,5 +1,5 @@
+#include "base/quantity.h"
 #include "plan/memory.h"
-#include "plan/quantity.h"
 
 #include <criterion/criterion.h>
 #include <ftw.h>

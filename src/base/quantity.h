@@ -1,6 +1,6 @@
 /* Numbers as people type them. No result depends on the locale. */
-#ifndef SYNCHRO_PLAN_QUANTITY_H
-#define SYNCHRO_PLAN_QUANTITY_H
+#ifndef SYNCHRO_BASE_QUANTITY_H
+#define SYNCHRO_BASE_QUANTITY_H
 
 #include <stdbool.h>
 #include <stddef.h>
