@@ -1,11 +1,20 @@
 #include "formats/builder.h"
 
+#include "formats/interpret.h"
+#include "formats/range.h"
+#include "formats/slips.h"
+#include "formats/wildcard.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
+/* A table of more than FREE_CELLS must have a transition in one of every SPARSEST cells, so that a
+ * small file cannot ask for a large table. */
+enum { FREE_CELLS = 1 << 22, SPARSEST = 256 };
+
 static uint32_t add_name(struct builder *builder, struct names *names, struct span name,
                          uint32_t limit, const char *kind) {
-    if (builder->source->error.code)
+    if (builder->source->error.code || !source_may_go_on(builder->source))
         return NO_NAME;
     uint32_t number = names_add(builder->source, names, name);
     if (names->count <= limit)
@@ -38,10 +47,37 @@ void builder_add(struct builder *builder, uint32_t from, uint32_t letter, uint32
     transitions[builder->count++] = (struct transition){from, letter, to, builder->line};
 }
 
+void builder_add_edge(struct builder *builder, struct transition edge) {
+    if (builder->source->error.code)
+        return;
+    struct transition *edges = reserve(builder->source, builder->edges, &builder->edge_capacity,
+                                       builder->edge_count + 1, sizeof *edges);
+    if (!edges)
+        return;
+    builder->edges = edges;
+    edges[builder->edge_count++] = edge;
+}
+
+void builder_add_label(struct builder *builder, uint32_t from, struct span label, uint32_t to) {
+    if (to == NO_NAME && is_empty_word(label))
+        return;
+    uint32_t number = add_name(builder, &builder->labels, label, SYNCHRO_MAX_LETTERS, "letters");
+    builder_add_edge(builder, (struct transition){from, number, to, builder->line});
+}
+
+void builder_declare_class(struct builder *builder, struct span members) {
+    if (!class_expand(builder->source, members, &builder->letters))
+        source_report(builder->source, builder->line,
+                      "a range in [%.*s] runs backwards, or has more than %d letters",
+                      SPAN_QUOTE(members), WIDEST_RANGE);
+    builder->alphabet = builder->letters.count;
+}
+
 bool is_empty_word(struct span input) {
     return !input.size ||
-           span_among(input, "\u03b5|\u03f5|\u025b|\u03bb|\u039b|\\e|epsilon|eps|lambda|<eps>|"
-                             "<epsilon>|\\epsilon|\\varepsilon|\\lambda|@epsilon");
+           span_among(input,
+                      "\u03b5|\u03f5|\u025b|\u03bb|\u039b|\\e|epsilon|eps|lambda|<eps>|"
+                      "@0@|@_EPSILON_SYMBOL_@|<epsilon>|\\epsilon|\\varepsilon|\\lambda|@epsilon");
 }
 
 bool heading_among(struct span heading, const char *words) {
@@ -133,11 +169,15 @@ static bool reject_choice(struct builder *builder, const struct transition *seco
     char elsewhere[32] = "";
     if (first->line != second->line)
         snprintf(elsewhere, sizeof elsewhere, " (line %" PRIu64 ")", first->line);
+    char reading[sizeof builder->source->error.message] = "";
+    if (builder->reading.size)
+        snprintf(reading, sizeof reading, "with the labels read as %.200s, ",
+                 builder->reading.text);
     char **states = builder->states.list;
     return source_fail(builder->source, second->line,
-                       "the machine is nondeterministic: state \"%.120s\" on letter \"%.120s\" "
+                       "%sthe machine is nondeterministic: state \"%.120s\" on letter \"%.120s\" "
                        "goes both to \"%.120s\"%s and to \"%.120s\"",
-                       states[second->from], builder->letters.list[second->letter],
+                       reading, states[second->from], builder->letters.list[second->letter],
                        states[first->to], elsewhere, states[second->to]);
 }
 
@@ -152,10 +192,55 @@ static bool fill_table(struct builder *builder, synchro_automaton *automaton) {
     return true;
 }
 
-static synchro_automaton *build(struct builder *builder) {
+static bool is_word_of_letters(const struct names *letters, struct span name) {
+    size_t count = 0;
+    for (uint32_t character = 0; name.size; count++) {
+        size_t size = utf8_decode(name.text, name.size, &character);
+        if (!size || names_find(letters, (struct span){name.text, size}) == NO_NAME)
+            return false;
+        name = span_after(name, size);
+    }
+    return count > 1;
+}
+
+/* A long input is one letter, unless it is made of others. */
+static void refuse_words(struct builder *builder) {
+    for (size_t i = 0; i < builder->count && !builder->source->error.code; i++) {
+        const struct transition *transition = &builder->transitions[i];
+        const char *input = builder->letters.list[transition->letter];
+        if (is_word_of_letters(&builder->letters, span_of(input)))
+            source_report(builder->source, transition->line,
+                          "state \"%.120s\" reads \"%.120s\", a word of several letters, but every "
+                          "transition must read one letter",
+                          builder->states.list[transition->from], input);
+    }
+}
+
+static void check_size(struct builder *builder) {
+    uint32_t states = builder->states.count;
+    uint32_t letters = builder->letters.count;
+    uint64_t cells = (uint64_t)states * letters;
     synchro_error cause;
-    if (automaton_check_size(builder->states.count, builder->letters.count, &cause))
+    if (automaton_check_size(states, letters, &cause))
         source_report(builder->source, builder->line, "%s", cause.message);
+    else if (cells > FREE_CELLS && cells / SPARSEST > builder->count)
+        source_report(builder->source, builder->line,
+                      "%" PRIu32 " states and %" PRIu32 " letters have only %zu transitions, but "
+                      "the limit is that a table of more than %d cells fills one in %d; do the "
+                      "labels name the edges rather than their inputs?",
+                      states, letters, builder->count, FREE_CELLS, SPARSEST);
+    else
+        source_charge(builder->source, cells * sizeof(int32_t));
+}
+
+static synchro_automaton *build(struct builder *builder) {
+    spread_wildcards(builder);
+    interpret_labels(builder);
+    if (builder->dialect.words && !builder->source->literal_labels)
+        refuse_words(builder);
+    if (builder->dialect.typed && !builder->source->error.code)
+        refuse_slips(builder);
+    check_size(builder);
     if (builder->source->error.code || !renumber(builder))
         return NULL;
     synchro_automaton *automaton =
@@ -179,5 +264,8 @@ void builder_free(struct builder *builder) {
     names_free(&builder->states);
     names_free(&builder->ids);
     names_free(&builder->letters);
+    names_free(&builder->labels);
     free(builder->transitions);
+    free(builder->edges);
+    free(builder->reading.text);
 }

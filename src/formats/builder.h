@@ -17,6 +17,11 @@ struct dialect {
     bool characters; /* Vcsn: letters are characters, and may carry a weight as in "<2>a" */
     bool transducer; /* Vcsn: "a|x" is an input and its output */
     bool words;      /* JFLAP: "ab" is two steps, and so refused, if a and b are letters */
+    bool names;      /* JSON: a label is first of all a name, where in a drawing it is a notation */
+    bool literal;    /* the headings of a table: each is one letter */
+    bool closed;     /* the letters that were declared are all that there are */
+    bool own_states; /* "*" is a state like any other */
+    bool typed;      /* a name that looks like a slip for another is refused */
 };
 
 /* Starts with only `source` and `line` set. Names keep the order in which they came, except that
@@ -31,6 +36,10 @@ struct builder {
     uint32_t alphabet; /* how many letters a class declared, which "[^a]" needs */
     struct transition *transitions;
     size_t count, capacity;
+    struct names labels;
+    struct transition *edges; /* with a label in place of the letter; the target may be NO_NAME */
+    size_t edge_count, edge_capacity;
+    struct buffer reading; /* how the labels were read, if not literally */
 };
 
 /* The number of the name, old or new; NO_NAME after a failure. */
@@ -41,8 +50,11 @@ void builder_add(struct builder *builder, uint32_t from, uint32_t letter, uint32
 /* Adds a transition by its input as people write it, which refuses a move on the empty word. */
 void builder_add_input(struct builder *builder, uint32_t from, struct span input, uint32_t to);
 /* Adds the transitions of a label as the file has it, such as "a, b / out" or "a:0.9", with "\n"
- * for each line break. `builder_finish` chooses one reading for all labels of the machine. */
+ * for each line break. `builder_finish` chooses one reading for all labels of the machine. A label
+ * that equals a letter declared before is that letter. */
 void builder_add_label(struct builder *builder, uint32_t from, struct span label, uint32_t to);
+/* Adds one of `edges`. */
+void builder_add_edge(struct builder *builder, struct transition edge);
 /* Declares the letters of a class without its brackets, such as "a-cx". */
 void builder_declare_class(struct builder *builder, struct span members);
 /* Takes `labels` over as the states' names, if it has a distinct one for each state. */

@@ -1,9 +1,8 @@
 /* A transition table or a list of edges, as a spreadsheet saves it. */
 #include "base/util.h"
+#include "formats/builder.h"
 #include "formats/formats.h"
-#include "formats/label.h"
 #include "formats/sheet.h"
-#include "formats/slips.h"
 
 #define NO_COLUMN SIZE_MAX
 #define NOWHERE_WORDS                                                                              \
@@ -111,7 +110,6 @@ static bool find_named_columns(const struct csv *csv, size_t row, struct edge_co
 
 static void read_edges(struct csv *csv, size_t first_row, struct edge_columns columns) {
     struct builder *builder = &csv->builder;
-    struct label_reader labels = {.builder = builder};
     struct edge_columns again;
     uint32_t from = NO_NAME;
     bool negative = false; /* -1 is a state if edges leave it */
@@ -131,12 +129,11 @@ static void read_edges(struct csv *csv, size_t first_row, struct edge_columns co
             source_report(csv->source, builder->line, "the row names no state to start from");
         if (to.size && (!is_nowhere(to) || span_among(to, "na|nan|null|none|undefined") ||
                         (negative && span_among(to, "-1"))))
-            label_read(&labels, from, input, builder_state(builder, state_name(to)));
+            builder_add_label(builder, from, input, builder_state(builder, state_name(to)));
         else if (input.size && !is_empty_word(input))
-            label_read(&labels, from, input, NO_NAME);
+            builder_add_label(builder, from, input, NO_NAME);
     }
-    label_reader_free(&labels);
-    refuse_slips(builder);
+    builder->dialect.typed = true;
 }
 
 /* How many cells of a column below the header name one of the states. */

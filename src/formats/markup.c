@@ -29,6 +29,13 @@ static uint32_t entity_character(struct span name) {
     return valid ? (uint32_t)code : 0;
 }
 
+size_t markup_measure_entity(struct span text) {
+    const char *end = memchr(text.text, ';', MIN(text.size, LONGEST_ENTITY + 1));
+    if (!end || *text.text != '&' || !entity_character(span_between(text.text + 1, end)))
+        return 0;
+    return (size_t)(end + 1 - text.text);
+}
+
 void markup_entities(struct source *source, struct span text, struct buffer *plain) {
     for (const char *start; (start = memchr(text.text, '&', text.size));) {
         buffer_append(source, plain, span_take_until(&text, '&'));

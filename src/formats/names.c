@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+enum { MALLOC_OVERHEAD = 24 };
+
 /* The slot that holds the name, or the empty one where it belongs. */
 static uint32_t *slot_of(const struct names *names, struct span name) {
     uint64_t hash = 0;
@@ -30,6 +32,8 @@ static bool make_room(struct source *source, struct names *names) {
     if (2 * (size_t)names->count < names->slot_count)
         return true;
     size_t slot_count = MAX(2 * names->slot_count, 16);
+    if (!source_charge(source, (slot_count - names->slot_count) * sizeof *names->slots))
+        return false;
     uint32_t *slots = malloc(slot_count * sizeof *slots);
     if (!slots)
         return source_fail_memory(source);
@@ -45,6 +49,8 @@ uint32_t names_add(struct source *source, struct names *names, struct span name)
     uint32_t known = names_find(names, name);
     if (known != NO_NAME || !make_room(source, names))
         return known;
+    if (!source_charge(source, name.size + MALLOC_OVERHEAD))
+        return NO_NAME;
     names->list[names->count] = strndup(name.text, name.size);
     if (!names->list[names->count]) {
         source_report_memory(source);

@@ -98,6 +98,8 @@ void *reserve(struct source *source, void *items, size_t *capacity, size_t count
     if (items && count <= *capacity)
         return items;
     size_t wanted = MAX(count + count / 2, 16);
+    if (!source_charge(source, (wanted - *capacity) * item_size))
+        return NULL;
     void *grown = reallocarray(items, wanted, item_size);
     if (grown)
         *capacity = wanted;

@@ -35,6 +35,24 @@ static inline bool span_starts(struct span span, const char *prefix) {
     return span.size >= strlen(prefix) && !memcmp(span.text, prefix, strlen(prefix));
 }
 
+/* Whether it starts and ends with one of the pairs, such as "[]{}", and holds something. */
+static inline bool span_is_wrapped(struct span span, const char *pairs) {
+    for (; span.size > 2 && *pairs; pairs += 2)
+        if (span.text[0] == pairs[0] && span.text[span.size - 1] == pairs[1])
+            return true;
+    return false;
+}
+
+/* Without its first and last byte. */
+static inline struct span span_inside(struct span span) {
+    return (struct span){span.text + 1, span.size - 2};
+}
+
+static inline bool span_ends(struct span span, const char *suffix) {
+    size_t size = strlen(suffix);
+    return span.size >= size && !memcmp(span.text + span.size - size, suffix, size);
+}
+
 /* Unlike those of ctype.h, these do not depend on the locale. */
 static inline bool is_digit(int byte) {
     return byte >= '0' && byte <= '9';
@@ -74,7 +92,7 @@ static inline struct span source_unread(const struct source *source) {
 size_t source_measure_comments(struct source *source, size_t offset);
 
 /* Returns `items` with room for `count` of them, or NULL after reporting to the source; then
- * `items` is still the caller's. */
+ * `items` is still the caller's. The growth is charged to the source. */
 void *reserve(struct source *source, void *items, size_t *capacity, size_t count, size_t item_size);
 
 /* Starts zeroed; the owner frees `text`, which ends in a zero once anything was appended. */
