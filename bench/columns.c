@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "device/topology.h"
+#include "plan/stages.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,12 +15,13 @@
 enum { NAME_SIZE = 128, MOST_BEAM_SIZE = 1000000000 };
 
 static const char *kind_of(const char *method) {
-    static const char *const heuristics[] = {"eppstein",    "cycle", "synchrop",     "synchropl",
-                                             "fastsynchro", "beam",  "beam-adaptive"};
-    for (size_t i = 0; i < COUNT_OF(heuristics); i++)
-        if (strcmp(method, heuristics[i]) == 0)
-            return "heuristic";
-    return strcmp(method, "peer-beam") == 0 ? "heuristic" : "exact";
+    if (strcmp(method, "beam-adaptive") == 0 || strcmp(method, "peer-beam") == 0)
+        return "heuristic";
+    const struct stage *stage = stage_find(method);
+    /* The harness knows its methods by their exact names. */
+    if (stage && stage->traits & STAGE_HEURISTIC && strcmp(method, stage->name) == 0)
+        return "heuristic";
+    return "exact";
 }
 
 static bool is_peer(const char *method) {

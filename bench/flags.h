@@ -2,25 +2,27 @@
 #ifndef SYNCHRO_BENCH_FLAGS_H
 #define SYNCHRO_BENCH_FLAGS_H
 
-#include <stdbool.h>
-#include <stdio.h>
-#include <synchro/synchro.h>
+#include "cli/arguments.h"
 
 enum { EXIT_FAILED = 1, EXIT_USAGE = 2, EXIT_INCOMPLETE = 3 };
 
 /* NULL for a flag that was not given. The strings are those of argv. */
 struct flags {
-    const char *n, *k, *count, *seed, *family, *engines, *beam_size, *peer;
+    const char *n, *k, *count, *seed, *family, *labels, *engines, *beam_size, *peer;
     const char *backend, *device, *threads, *memory, *time_limit, *budget, *paper;
-    const char *out, *shard, *dry_run, *help;
-    int given; /* how many flags */
+    const char *out, *shard, *dry_run;
+    enum help_form help;
     char **files;
     int file_count;
 };
 
-/* argv[0] is the name of the command. */
+/* Every experiment has the command line of `sweep`. */
+extern const struct command_line experiment_line, merge_line, micro_line;
+
+/* argv[0] is the name of the command. These move the operands to the front of argv. */
 synchro_code flags_parse(struct flags *flags, int argc, char **argv, synchro_error *error);
-void flags_describe(FILE *to);
+synchro_code flags_parse_merge(struct flags *flags, int argc, char **argv, synchro_error *error);
+synchro_code flags_parse_micro(struct flags *flags, int argc, char **argv, synchro_error *error);
 
 /* These leave `value` alone if `text` is NULL. */
 synchro_code flag_integer(const char *name, const char *text, uint64_t least, uint64_t most,

@@ -1,5 +1,6 @@
 #include "groups.h"
 
+#include "automaton/automaton.h"
 #include "base/error.h"
 #include "base/util.h"
 #include "formats/write.h"
@@ -101,7 +102,26 @@ static uint64_t checksum_step(uint64_t sum, const synchro_automaton *automaton) 
     return sum;
 }
 
-static synchro_code add_file(cJSON *groups, const char *path, uint64_t most, synchro_error *error) {
+static synchro_reader *open_file(const char *path, const char *labels, synchro_error *error) {
+    synchro_reader *reader = synchro_reader_open(path, NULL, error);
+    if (!reader || !labels)
+        return reader;
+    if (synchro_reader_set(reader, "labels", labels, error) == SYNCHRO_OK)
+        return reader;
+    synchro_reader_close(reader);
+    return NULL;
+}
+
+/* False if there were none. */
+static bool say_notes(const char *path, uint64_t index, const synchro_automaton *automaton) {
+    for (size_t i = 0; i < automaton->notes.count; i++)
+        fprintf(stderr, "synchro-bench: %s #%" PRIu64 ": note: %s\n", path, index,
+                automaton->notes.lines[i]);
+    return automaton->notes.count > 0;
+}
+
+static synchro_code add_file(cJSON *groups, const char *path, const char *labels, uint64_t most,
+                             synchro_error *error) {
     const cJSON *earlier = NULL;
     cJSON_ArrayForEach(earlier, groups) {
         if (field_is(earlier, "source", path))
@@ -111,15 +131,20 @@ static synchro_code add_file(cJSON *groups, const char *path, uint64_t most, syn
     if (strcmp(path, "-") == 0 || (!stat(path, &about) && S_ISFIFO(about.st_mode)))
         return fail(error, SYNCHRO_ERROR_USAGE,
                     "%s: each run reads its input anew, so it must be a file, not a pipe", path);
-    synchro_reader *reader = synchro_reader_open(path, NULL, error);
+    synchro_reader *reader = open_file(path, labels, error);
     if (!reader)
         return error->code;
     uint64_t count = 0;
     uint64_t sum = 0;
     synchro_code code = SYNCHRO_OK;
-    synchro_automaton *automaton = NULL;
-    for (; count < most && !(code = synchro_reader_next(reader, &automaton, error)) && automaton;
-         count++) {
+    bool noted = false;
+    for (; count < most; count++) {
+        synchro_automaton *automaton = NULL;
+        code = synchro_reader_next(reader, &automaton, error);
+        if (!automaton)
+            break;
+        if (!noted)
+            noted = say_notes(path, count, automaton);
         sum = checksum_step(sum, automaton);
         synchro_automaton_free(automaton);
     }
@@ -129,6 +154,8 @@ static synchro_code add_file(cJSON *groups, const char *path, uint64_t most, syn
     cJSON *group = cJSON_CreateObject();
     field_set_text(group, "source", path);
     field_set_text(group, "checksum", checksum);
+    if (labels && strcmp(labels, "auto") != 0)
+        field_set_text(group, "labels", labels);
     field_set_number(group, "count", (double)count);
     cJSON_AddItemToArray(groups, group);
     return code;
@@ -139,6 +166,8 @@ synchro_code groups_add(cJSON *groups, const struct experiment *experiment,
     uint64_t count = flags->paper ? PAPER_COUNT : 0;
     if (flag_integer("--count", flags->count, 1, MOST_COUNT, &count, error))
         return error->code;
+    if (flags->labels && !flags->file_count)
+        return fail(error, SYNCHRO_ERROR_USAGE, "--labels is for files, and none was given");
     if (!flags->file_count)
         return add_families(groups, experiment, flags, count, error);
     if (flags->n || flags->k || flags->family || flags->seed)
@@ -148,7 +177,7 @@ synchro_code groups_add(cJSON *groups, const struct experiment *experiment,
                     flags->files[0]);
     synchro_code code = SYNCHRO_OK;
     for (int i = 0; i < flags->file_count && !code; i++)
-        code = add_file(groups, flags->files[i], count ? count : MOST_COUNT, error);
+        code = add_file(groups, flags->files[i], flags->labels, count ? count : MOST_COUNT, error);
     return code;
 }
 
@@ -159,7 +188,7 @@ synchro_automaton *group_automaton(const cJSON *group, uint64_t seed, uint64_t i
         return synchro_automaton_generate(source, (uint32_t)field_number(group, "states", 0),
                                           (uint32_t)field_number(group, "letters", 0), seed, index,
                                           error);
-    synchro_reader *reader = synchro_reader_open(source, NULL, error);
+    synchro_reader *reader = open_file(source, field_text(group, "labels", NULL), error);
     synchro_automaton *automaton = NULL;
     for (uint64_t i = 0; reader && i <= index; i++) {
         synchro_automaton_free(automaton);

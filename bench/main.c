@@ -7,6 +7,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "cli/help.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -39,7 +40,7 @@ static const struct command {
     {.about = "the same work on each back end and device",
      .experiment = {"backends", "random", "200:300:50", "auto", .count = 5, .time_limit = 120,
                     .parallel = true, .spread = SPREAD_BACKENDS}},
-    {.about = "engines and the peer side by side on one thread (the default for files)",
+    {.about = "engines against the peer, on one thread (the default for files)",
      .experiment = {"compare", "random", "300", "auto", .count = 10, .time_limit = 600}},
     {.about = "the heuristics' lengths against their times",
      .experiment = {"heuristics", "random", "100x20,300x10,1000x3", HEURISTICS, .count = 10,
@@ -65,23 +66,66 @@ static const struct command *command_named(const char *name) {
     return NULL;
 }
 
-static int show_help(const struct experiment *experiment) {
-    puts("Usage: synchro-bench [COMMAND] [OPTION...] [FILE...]\n\n"
-         "Runs solvers on seeded automata, or on those in the files. The same command resumes.\n\n"
-         "Commands:");
+static void list_commands(FILE *out) {
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        printf("  %-12s%s\n", commands[i].experiment.name, commands[i].about);
-    puts("\nOptions:");
-    flags_describe(stdout);
-    printf("\nMethods: auto, layered, subsets, sz2022, kks2015; eppstein, cycle, synchrop,\n"
-           "synchropl, fastsynchro, beam, beam-adaptive; peer, peer-beam.\n\n"
-           "Defaults of %s:\n  --family %s --n %s\n  --engines %s\n\n"
-           "Examples:\n"
-           "  synchro-bench --n 250:395:5 --out sweep.jsonl      about 12 minutes\n"
-           "  synchro-bench --n 50:150:25 --count 10             a quick look\n"
-           "  synchro-bench compare tables.txt --peer ~/synchrowords\n"
-           "  synchro-plots sweep.jsonl --out figures\n",
-           experiment->name, experiment->family, experiment->sizes, experiment->engines);
+        fprintf(out, "  %-12s%s\n", commands[i].experiment.name, commands[i].about);
+}
+
+static void describe_commands(enum help_form form) {
+    help_print(&experiment_line, form);
+    help_print(&merge_line, form);
+    help_print(&micro_line, form);
+}
+
+static void print_manual(void) {
+    manual_begin("synchro-bench", "run experiments on solvers for reset words",
+                 "synchro-bench [COMMAND] [OPTION]... [FILE]...\n"
+                 "synchro-bench --help[=man|bash] | --version\n");
+    manual_printed(list_commands);
+    describe_commands(HELP_MAN);
+    manual_end("  0  done; runs that were cut off are results too\n"
+               "  1  two columns disagreed, a run crashed, or a device or a write failed\n"
+               "  2  bad usage or bad input\n"
+               "  3  interrupted; for merge, runs are missing\n",
+               "synchro");
+}
+
+static void print_completion(void) {
+    completion_begin("synchro-bench");
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        bool is_experiment = !commands[i].main;
+        completion_name(commands[i].experiment.name, is_experiment ? experiment_line.name : NULL);
+    }
+    describe_commands(HELP_BASH);
+    completion_end("synchro-bench", experiment_line.name);
+}
+
+static void print_help(const struct experiment *experiment) {
+    help_print(&experiment_line, HELP_TEXT);
+    puts("\nExperiments, and other commands:");
+    list_commands(stdout);
+    printf("\nDefaults of %s:\n  --family %s --n %s\n  --engines %s\n", experiment->name,
+           experiment->family, experiment->sizes, experiment->engines);
+}
+
+/* `command` is NULL if none was named. Parsing moves the entries of `copy`, and the results keep
+ * the arguments as they were typed. */
+static int run_experiment(const struct command *command, int argc, char **argv, char **copy) {
+    int skipped = command ? 1 : 0;
+    struct flags flags;
+    synchro_error error;
+    if (flags_parse(&flags, argc - skipped, copy + skipped, &error))
+        return exit_with(&error);
+    if (!command)
+        command = command_named(flags.file_count ? "compare" : "sweep");
+    if (flags.help == HELP_MAN)
+        print_manual();
+    else if (flags.help == HELP_BASH)
+        print_completion();
+    else if (flags.help || argc == 1)
+        print_help(&command->experiment);
+    else
+        return experiment_run(&command->experiment, &flags, argc, argv);
     return 0;
 }
 
@@ -100,23 +144,12 @@ static int run(int argc, char **argv) {
         error_set(&error, SYNCHRO_ERROR_USAGE, "no command or file '%s'; try --help", first);
         return exit_with(&error);
     }
-    /* Parsing permutes its arguments, and the results keep them as they were typed. */
     char **copy = calloc((size_t)argc + 1, sizeof *copy);
     if (!copy)
         return EXIT_FAILED;
     for (int i = 0; i < argc; i++)
         copy[i] = argv[i];
-    int skip = command != NULL;
-    int status;
-    struct flags flags;
-    if (flags_parse(&flags, argc - skip, copy + skip, &error)) {
-        status = exit_with(&error);
-    } else {
-        if (!command)
-            command = command_named(flags.file_count ? "compare" : "sweep");
-        status = flags.help || argc == 1 ? show_help(&command->experiment)
-                                         : experiment_run(&command->experiment, &flags, argc, argv);
-    }
+    int status = run_experiment(command, argc, argv, copy);
     free((void *)copy);
     return status;
 }

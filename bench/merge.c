@@ -5,6 +5,7 @@
 #include "summary.h"
 
 #include "base/error.h"
+#include "cli/help.h"
 
 enum { MOST_LISTED = 20 };
 
@@ -116,20 +117,16 @@ static int merge(const struct flags *flags, struct merger *merger) {
 }
 
 int merge_command(int argc, char **argv) {
-    static const char usage[] = "Usage: synchro-bench merge FILE... [--out FILE]";
     struct flags flags;
     synchro_error error;
-    if (flags_parse(&flags, argc, argv, &error))
+    if (flags_parse_merge(&flags, argc, argv, &error))
         return exit_with(&error);
     if (flags.help) {
-        printf("%s\n\nJoins results of the same settings, lists the runs that are missing or "
-               "doubled, and\nprints the summary. Of a doubled run it keeps the first record. An "
-               "existing --out is\nadded to. The exit code is 3 if runs are missing.\n",
-               usage);
+        help_print(&merge_line, flags.help);
         return 0;
     }
-    if (!flags.file_count || flags.given != (flags.out != NULL)) {
-        fprintf(stderr, "%s\n", usage);
+    if (!flags.file_count) {
+        fputs(merge_line.usage, stderr);
         return EXIT_USAGE;
     }
     struct merger merger = {0};

@@ -8,6 +8,7 @@ install(DIRECTORY plans DESTINATION ${CMAKE_INSTALL_DATADIR}/synchro)
 install(DIRECTORY datasets/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/synchro)
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC)
+include(${CMAKE_CURRENT_LIST_DIR}/manuals.cmake)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/synchro)
 install(EXPORT synchro NAMESPACE synchro:: FILE synchroConfig.cmake DESTINATION ${package_dir})

@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "cli/help.h"
 #include "device/cpu/batch.h"
 #include "device/device.h"
 #include "device/devices.h"
@@ -111,29 +112,23 @@ static void run_entry(struct shim_state *state, const void *context) {
     }
 }
 
+/* Google Benchmark has taken its own options out. */
 static synchro_code parse_states(int argc, char **argv, uint32_t *states, synchro_error *error) {
-    *states = DEFAULT_STATES;
-    for (int i = 1; i < argc; i++) {
-        const char *value = strncmp(argv[i], "--n=", 4) == 0 ? argv[i] + 4 : NULL;
-        if (!value && strcmp(argv[i], "--n") != 0)
-            return fail(error, SYNCHRO_ERROR_USAGE, "micro has no option '%s'", argv[i]);
-        if (!value)
-            value = ++i < argc ? argv[i] : "";
-        char *end = NULL;
-        unsigned long number = strtoul(value, &end, 10);
-        if (*end || number < LEAST_STATES || number > MOST_STATES)
-            return fail(error, SYNCHRO_ERROR_USAGE, "--n takes a number from %d to %d",
-                        LEAST_STATES, MOST_STATES);
-        *states = (uint32_t)number;
-    }
-    return SYNCHRO_OK;
+    struct flags flags;
+    synchro_error cause;
+    if (flags_parse_micro(&flags, argc, argv, &cause))
+        return fail(error, cause.code, "%s (micro takes --n, from %d to %d)", cause.message,
+                    LEAST_STATES, MOST_STATES);
+    if (flags.file_count)
+        return fail(error, SYNCHRO_ERROR_USAGE, "micro has no option '%s'", flags.files[0]);
+    uint64_t number = DEFAULT_STATES;
+    synchro_code code = flag_integer("--n", flags.n, LEAST_STATES, MOST_STATES, &number, error);
+    *states = (uint32_t)number;
+    return code;
 }
 
 static int show_help(void) {
-    puts("Usage: synchro-bench micro [--n STATES] [--benchmark_OPTION...]\n\n"
-         "Times preimages, the join and forward images on each back end, with the lists of a\n"
-         "search on a random binary automaton (default: 300 states). Google Benchmark's options\n"
-         "apply, such as --benchmark_filter=join, --benchmark_format=json, --benchmark_out=FILE.");
+    help_print(&micro_line, HELP_TEXT);
     return 0;
 }
 

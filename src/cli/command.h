@@ -2,9 +2,7 @@
 #ifndef SYNCHRO_CLI_COMMAND_H
 #define SYNCHRO_CLI_COMMAND_H
 
-#include <stdbool.h>
-#include <stdio.h>
-#include <synchro/synchro.h>
+#include "cli/arguments.h"
 
 enum exit_code { EXIT_ANSWERED, EXIT_FAILED, EXIT_USAGE, EXIT_LIMIT, EXIT_NOT_RESET };
 
@@ -21,29 +19,7 @@ int command_misuse(const char *command, const char *format, ...)
 /* Flushes standard output; EXIT_FAILED if any write to it has failed. */
 int command_flush(void);
 
-/* A list of flags ends with an entry whose name is NULL. */
-struct flag {
-    const char *name;
-    const char *value; /* its name in the help; NULL for a switch */
-    const char *help;
-    char letter;
-};
-
-struct command_line {
-    const char *name;
-    const char *usage, *examples; /* the help before and after the flags */
-    const struct flag *flags;
-    unsigned option_groups; /* bit i: group i of the solver's options are flags too */
-    void (*more_help)(FILE *out);
-};
-
-enum { MOST_FLAGS = 16, GO_ON = -1 };
-
-struct arguments {
-    const char *values[MOST_FLAGS]; /* by flag; "" for a switch, NULL if not given */
-    char **operands;                /* moved to the front of argv */
-    int operand_count;
-};
+enum { GO_ON = -1 };
 
 /* Sets options on `solver`, which may be NULL if there are no groups. Returns GO_ON, or the exit
  * code after it has printed the help or an error. */

@@ -29,6 +29,7 @@ static const struct command_line line = {
     .examples = "  synchro generate cerny --n 10 | synchro solve\n"
                 "  synchro generate random --n 300 --count 100 --seed 7 > many.txt\n",
     .flags = flags,
+    .operand = "FAMILY",
     .more_help = list_families,
 };
 

@@ -2,11 +2,14 @@
 #include "cli/command.h"
 #include "cli/convert.h"
 #include "cli/devices.h"
+#include "cli/help.h"
+#include "cluster/launcher.h"
 #include "device/topology.h"
 
 #include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -23,22 +26,67 @@ static const struct command {
      synchrowords_command},
 };
 
-static void print_help(FILE *out) {
-    fputs("Synchro finds shortest reset (synchronizing) words of finite automata.\n\n"
-          "Usage: synchro COMMAND [OPTION]... [FILE]...\n"
-          "       synchro -f IN -c CONFIG [-o OUT] [--continue]\n"
-          "       synchro --help | --version\n\nCommands:\n",
-          out);
+static const char synopsis[] = "synchro COMMAND [OPTION]... [FILE]...\n"
+                               "synchro -f IN -c CONFIG [-o OUT] [--continue]\n"
+                               "synchro --help[=man|bash] | --version\n";
+
+static const char exit_codes[] = "  0  every automaton was answered as asked\n"
+                                 "  1  the run failed\n"
+                                 "  2  bad usage or bad input\n"
+                                 "  3  a limit or a signal ended a search\n"
+                                 "  4  the word does not reset the automaton\n";
+
+static void list_commands(FILE *out) {
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         fprintf(out, "  %-14s%s\n", commands[i].name, commands[i].job);
+}
+
+static void print_help(FILE *out) {
+    fputs("Synchro finds shortest reset (synchronizing) words of finite automata.\n\n", out);
+    const char *lead = "Usage:";
+    for (const char *line = synopsis; *line; line = strchr(line, '\n') + 1) {
+        fprintf(out, "%-7s%.*s\n", lead, (int)strcspn(line, "\n"), line);
+        lead = "";
+    }
+    fputs("\nCommands:\n", out);
+    list_commands(out);
     fputs("\nExamples:\n"
           "  synchro solve model.dot\n"
           "  synchro generate random --n 200 --count 10 | synchro solve --json\n"
           "  synchro verify model.dot --word \"close timeout\"\n"
-          "  synchro solve --help\n\n"
-          "Exit codes: 0 answered, 1 the run failed, 2 bad usage or input, 3 a limit or a\n"
-          "signal ended a search, 4 the word does not reset the automaton.\n",
+          "  synchro solve --help\n",
           out);
+    fprintf(out, "\nExit codes:\n%s", exit_codes);
+}
+
+/* Each command prints its own part. A build may run under a launcher, and must not start MPI. */
+static int describe_commands(char *help_flag) {
+    setenv(LAUNCHER_IGNORE_VARIABLE, "1", true);
+    int status = EXIT_ANSWERED;
+    for (size_t i = 0; i < COUNT_OF(commands) && !status; i++)
+        status = commands[i].run(2, (char *[]){(char *)commands[i].name, help_flag, NULL});
+    return status;
+}
+
+static int print_manual(void) {
+    manual_begin("synchro", "find shortest reset words of finite automata", synopsis);
+    manual_printed(list_commands);
+    int status = describe_commands("--help=man");
+    if (status)
+        return status;
+    manual_end(exit_codes, "synchro-bench");
+    return command_flush();
+}
+
+static int print_completion(void) {
+    completion_begin("synchro");
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        completion_name(commands[i].name, NULL);
+    int status = describe_commands("--help=bash");
+    if (status)
+        return status;
+    completion_end("synchro", "synchrowords");
+    return command_flush();
 }
 
 static int dispatch(const char *name, int argc, char **argv) {
@@ -72,6 +120,10 @@ int main(int argc, char **argv) {
         printf("synchro %s\n", synchro_version());
         return command_flush();
     }
+    if (strcmp(first, "--help=man") == 0)
+        return print_manual();
+    if (strcmp(first, "--help=bash") == 0)
+        return print_completion();
     if (strcmp(first, "help") == 0 || strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0) {
         if (argc > 2)
             return dispatch(argv[2], 2, (char *[]){argv[2], "--help", NULL});

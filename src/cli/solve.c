@@ -1,5 +1,6 @@
 #include "base/error.h"
 #include "cli/command.h"
+#include "cli/help.h"
 #include "cli/interrupt.h"
 #include "cli/progress.h"
 #include "cli/ranks.h"
@@ -22,6 +23,11 @@ static const struct flag flags[] = {
     {0},
 };
 
+static void more_help(FILE *out) {
+    batch_list_formats(out);
+    help_print_environment(out);
+}
+
 static const struct command_line line = {
     .name = "solve",
     .usage = "Usage: synchro solve [OPTION]... [FILE]...\n\n"
@@ -32,7 +38,7 @@ static const struct command_line line = {
                 "  synchro solve many.txt --json --time-limit 60 --memory 4G\n"
                 "  synchro generate random --n 2000 | synchro solve --heuristic beam\n",
     .flags = flags,
-    .more_help = batch_list_formats,
+    .more_help = more_help,
     .option_groups = 1U << OPTIONS_METHOD | 1U << OPTIONS_RESOURCES | 1U << OPTIONS_VARIANT |
                      1U << OPTIONS_LONG_RUNS,
 };

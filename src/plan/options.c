@@ -11,6 +11,7 @@
 
 enum { MOST_THREADS = 4096, MOST_BEAM_SIZE = 1000000000 };
 
+const char *const backend_names[] = {"auto", "cpu", "opencl", "cuda", NULL};
 const char *const undefined_names[] = {"careful", "stay", "drop", NULL};
 
 static synchro_code refuse(const char *value, const char *wanted, synchro_error *error) {
@@ -62,11 +63,10 @@ static synchro_code set_plan(struct options *o, const char *value, synchro_error
 }
 
 static synchro_code set_backend(struct options *o, const char *value, synchro_error *error) {
-    static const char *const backends[] = {"auto", "cpu", "opencl", "cuda", NULL};
-    int i = position(backends, value);
+    int i = position(backend_names, value);
     if (i < 0)
         return refuse(value, "one of auto, cpu, opencl, cuda", error);
-    o->backend = backends[i];
+    o->backend = backend_names[i];
     return SYNCHRO_OK;
 }
 

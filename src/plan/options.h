@@ -41,7 +41,7 @@ struct option_spec {
 
 /* Ends with an entry whose name is NULL. */
 extern const struct option_spec option_specs[];
-extern const char *const undefined_names[];
+extern const char *const backend_names[], *const undefined_names[];
 
 /* A refused value changes nothing. */
 synchro_code options_set(struct options *options, const char *name, const char *value,

@@ -69,7 +69,7 @@ class Limits(Case):
     def test_a_named_pipe_is_read_when_its_writer_comes(self):
         path = self.folder / "pipe"
         os.mkfifo(path)
-        process = self.start("solve", CERNY, path, "--json")
+        process = self.start("solve", CERNY, path, "--json", stderr=subprocess.DEVNULL)
         process.stdout.readline()
         path.write_text("1 2\n1 1\n", encoding="utf-8")
         self.assertEqual(json.loads(process.stdout.readline())["upper"], 1)
