@@ -2,8 +2,10 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <float.h>
 #include <locale.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -51,4 +53,14 @@ bool quantity_bytes(const char *text, size_t *bytes) {
         return false;
     *bytes = (size_t)value;
     return true;
+}
+
+struct quantity_text quantity_format(double value) {
+    struct quantity_text number;
+    for (int digits = FLT_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+        snprintf(number.text, sizeof number.text, "%.*g", digits, value);
+        if (strtod(number.text, NULL) == value)
+            break;
+    }
+    return number;
 }

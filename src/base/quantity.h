@@ -15,4 +15,10 @@ bool quantity_real(const char *text, double *value);
 /* "4096", "512M", "1.5G", "2GiB": units are powers of 1024. */
 bool quantity_bytes(const char *text, size_t *bytes);
 
+/* With enough digits to be read back as the same number. */
+struct quantity_text {
+    char text[32];
+};
+struct quantity_text quantity_format(double value);
+
 #endif

@@ -1,10 +1,19 @@
 #include "base/tuning.h"
 
-#include <string.h>
+static bool is_separator(char c) {
+    return c == '-' || c == '_';
+}
+
+static bool same_name(const char *a, const char *b) {
+    for (; *a && *b; a++, b++)
+        if (*a != *b && !(is_separator(*a) && is_separator(*b)))
+            return false;
+    return *a == *b;
+}
 
 const struct tunable *tunable_find(const struct tunable *table, const char *name) {
     for (; table->name; table++)
-        if (strcmp(table->name, name) == 0)
+        if (same_name(table->name, name))
             return table;
     return NULL;
 }

@@ -7,7 +7,7 @@
 
 /* A module's table ends with an entry whose name is NULL. */
 struct tunable {
-    const char *name; /* "module.constant" */
+    const char *name; /* "module.some-constant" */
     double value, least, most;
     const char *trade; /* what a larger value buys and costs */
 };
@@ -23,7 +23,7 @@ struct tuning {
     } entries[TUNING_CAPACITY];
 };
 
-/* NULL if `table` has no such name. */
+/* NULL if `table` has no such name. An underscore stands for a hyphen, as in stored plans. */
 const struct tunable *tunable_find(const struct tunable *table, const char *name);
 /* False if the value is out of range or `tuning` is full. */
 bool tuning_set(struct tuning *tuning, const struct tunable *tunable, double value);

@@ -1,4 +1,5 @@
 #include "base/error.h"
+#include "base/quantity.h"
 #include "cli/command.h"
 #include "cli/help.h"
 #include "cli/interrupt.h"
@@ -49,15 +50,20 @@ struct session {
     bool json, trace;
 };
 
+static void print_tunable(const struct tunable *tunable) {
+    char range[80];
+    snprintf(range, sizeof range, "%s to %s", quantity_format(tunable->least).text,
+             quantity_format(tunable->most).text);
+    printf("%-30s %-15s %-16s %s\n", tunable->name, quantity_format(tunable->value).text, range,
+           tunable->trade);
+}
+
 static int list_tunables(void) {
-    printf("%-28s%-12s%-22s%s\n", "NAME", "DEFAULT", "RANGE", "MEANING");
-    for (const struct tunable *const *table = stage_tunables; *table; table++) {
-        for (const struct tunable *t = *table; t->name; t++) {
-            char range[64];
-            snprintf(range, sizeof range, "%g to %g", t->least, t->most);
-            printf("%-27s %-11g %-21s %s\n", t->name, t->value, range, t->trade);
-        }
-    }
+    printf("%-30s %-15s %-16s %s\n", "NAME", "DEFAULT", "RANGE", "MEANING");
+    for (const struct tunable *const *table = stage_tunables; *table; table++)
+        for (const struct tunable *tunable = *table; tunable->name; tunable++)
+            if (stage_tunable_has_effect(tunable))
+                print_tunable(tunable);
     return command_flush();
 }
 

@@ -11,20 +11,20 @@ const struct tunable history_tunables[] = {
                       "sets in a leaf of the index: fewer nodes, and less pruning by them"},
     [HISTORY_BATCH] = {"history.batch", 1 << 22, 1, 1 << 26,
                        "candidates sorted together: fewer dominated sets kept, and more memory"},
-    [HISTORY_SLICED_LETTERS] = {"history.sliced_letters", 48, 1, 1e9,
+    [HISTORY_SLICED_LETTERS] = {"history.sliced-letters", 48, 1, 1e9,
                                 "larger alphabets go letter by letter rather than 64 at a time"},
-    [HISTORY_SLICED_SETS] = {"history.sliced_sets", 256, 0, 1e9,
+    [HISTORY_SLICED_SETS] = {"history.sliced-sets", 256, 0, 1e9,
                              "letters sifted for one set, each at a pass over the alphabet, before "
                              "the rest are simply tried"},
-    [HISTORY_MOST_SETS] = {"history.most_sets", 4e9, 1, 4e9,
+    [HISTORY_MOST_SETS] = {"history.most-sets", 4e9, 1, 4e9,
                            "sets on one side before iterative deepening: less time, more memory"},
-    [HISTORY_PROBE_WORK] = {"history.probe_work", 6, 0, 1e9,
+    [HISTORY_PROBE_WORK] = {"history.probe-work", 6, 0, 1e9,
                             "the probe's free work, in units of k n^2: it settles more automata, "
                             "and delays the others"},
-    [HISTORY_PROBE_FLATNESS] = {"history.probe_flatness", 1.0 / 16, 0, 1e9,
+    [HISTORY_PROBE_FLATNESS] = {"history.probe-flatness", 1.0 / 16, 0, 1e9,
                                 "the probe goes on while a level costs this share of all before "
                                 "it: more bears with faster growth"},
-    [HISTORY_PROBE_SHARE] = {"history.probe_share", 1.0 / 32, 0, 1e9,
+    [HISTORY_PROBE_SHARE] = {"history.probe-share", 1.0 / 32, 0, 1e9,
                              "the probe's work as a share of the bitmap search's worst case"},
     {0},
 };

@@ -8,12 +8,12 @@
 #include <math.h>
 
 const struct tunable subsets_tunables[] = {
-    [SUBSETS_BITMAP_STATES] = {"subsets.bitmap_states", 32, 0, 32,
+    [SUBSETS_BITMAP_STATES] = {"subsets.bitmap-states", 32, 0, 32,
                                "the bitmap for more states; each one doubles its size"},
-    [SUBSETS_HASHED_SHARE] = {"subsets.hashed_share", 1.0 / 8192, 0, 1,
+    [SUBSETS_HASHED_SHARE] = {"subsets.hashed-share", 1.0 / 8192, 0, 1,
                               "hashed images for each subset before a bitmap is cleared: more "
                               "spares sparse searches the bitmap, and delays dense ones"},
-    [SUBSETS_TASK_IMAGES] = {"subsets.task_images", 1 << 16, 1, 1 << 20,
+    [SUBSETS_TASK_IMAGES] = {"subsets.task-images", 1 << 16, 1, 1 << 20,
                              "images in one task: fewer hand-overs, and coarser sharing"},
     {0},
 };

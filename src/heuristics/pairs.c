@@ -4,14 +4,14 @@
 #include "heuristics/pair_search.h"
 
 const struct tunable pairs_tunables[] = {
-    [PAIRS_EAGER_STATES] = {"pairs.eager_states", 1500, 0, 65535,
+    [PAIRS_EAGER_STATES] = {"pairs.eager-states", 1500, 0, 65535,
                             "the table, and its lower bound, for more states; a later first word"},
-    [PAIRS_MATRIX_SHARE] = {"pairs.matrix_share", 1.0 / 128, 0, 1,
+    [PAIRS_MATRIX_SHARE] = {"pairs.matrix-share", 1.0 / 128, 0, 1,
                             "the share of all pairs that makes a level worth a pass over the "
                             "matrix of bits; 1 leaves all to the queue"},
     [PAIRS_QUEUE] = {"pairs.queue", 1 << 18, 1, 1e9,
                      "fewer levels read back from the table; 8 bytes each"},
-    [PAIRS_SLICED_LETTERS] = {"pairs.sliced_letters", 128, 1, 1e9,
+    [PAIRS_SLICED_LETTERS] = {"pairs.sliced-letters", 128, 1, 1e9,
                               "larger alphabets go letter by letter rather than 64 at a time"},
     {0},
 };

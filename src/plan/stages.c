@@ -1,6 +1,7 @@
 #include "plan/stages.h"
 
 #include "base/error.h"
+#include "base/quantity.h"
 #include "checkpoint/checkpoint.h"
 #include "device/cpu/batch.h"
 #include "device/devices.h"
@@ -96,19 +97,17 @@ bool stage_takes(const struct stage *stage, const struct question *question) {
     return !(stage->traits & STAGE_PLAIN) || question_is_plain(question);
 }
 
-static bool same_name(const char *a, const char *b) {
-    for (; *a && *b; a++, b++)
-        if (*a != *b && !(strchr("-_", *a) && strchr("-_", *b)))
-            return false;
-    return *a == *b;
+const struct tunable *stage_tunable(const char *name) {
+    for (const struct tunable *const *table = stage_tunables; *table; table++) {
+        const struct tunable *tunable = tunable_find(*table, name);
+        if (tunable)
+            return tunable;
+    }
+    return NULL;
 }
 
-const struct tunable *stage_tunable(const char *name) {
-    for (const struct tunable *const *table = stage_tunables; *table; table++)
-        for (const struct tunable *tunable = *table; tunable->name; tunable++)
-            if (same_name(tunable->name, name))
-                return tunable;
-    return NULL;
+bool stage_tunable_has_effect(const struct tunable *tunable) {
+    return strcmp(tunable->name, "layered.core-slope") != 0;
 }
 
 synchro_code stage_tune(struct tuning *tuning, const char *name, double value,
@@ -118,7 +117,7 @@ synchro_code stage_tune(struct tuning *tuning, const char *name, double value,
         return fail(error, SYNCHRO_ERROR_USAGE,
                     "unknown constant '%.200s'; `synchro solve --list-tunables` shows all", name);
     if (!tuning_set(tuning, tunable, value))
-        return fail(error, SYNCHRO_ERROR_USAGE, "%s must be from %g to %g", name, tunable->least,
-                    tunable->most);
+        return fail(error, SYNCHRO_ERROR_USAGE, "%s must be from %s to %s", name,
+                    quantity_format(tunable->least).text, quantity_format(tunable->most).text);
     return SYNCHRO_OK;
 }

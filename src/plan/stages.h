@@ -39,6 +39,8 @@ bool stage_takes(const struct stage *stage, const struct question *question);
 
 /* Hyphens and underscores are alike. NULL if there is no such constant. */
 const struct tunable *stage_tunable(const char *name);
+/* One that has none is not listed, but accepted, so that stored plans and commands still run. */
+bool stage_tunable_has_effect(const struct tunable *tunable);
 synchro_code stage_tune(struct tuning *tuning, const char *name, double value,
                         synchro_error *error);
 

@@ -84,3 +84,17 @@ class Manuals(Case):
         self.assertEqual(complete(BENCH, "--dry"), ["--dry-run"])
         # Bash then offers files.
         self.assertEqual(complete(SYNCHRO, "solve", "--plan", ""), [])
+
+
+class Tunables(Case):
+    def test_every_listed_value_is_accepted_in_both_spellings(self):
+        rows = [row.split() for row in self.synchro("solve", "--list-tunables").stdout.splitlines()]
+        self.assertIn("history.batch", [row[0] for row in rows])
+        for name, default, least, _, most, *_ in rows[1:]:
+            self.assertNotIn("_", name)
+            settings = [f"{name}={least}", f"{name}={most}", f"{name.replace('-', '_')}={default}"]
+            self.synchro("solve", *[f"--tune={setting}" for setting in settings], "--list-tunables")
+
+    def test_a_constant_without_effect_is_accepted_but_not_listed(self):
+        run = self.synchro("solve", "--tune", "layered.core-slope=2", "--list-tunables")
+        self.assertNotIn("core-slope", run.stdout)
