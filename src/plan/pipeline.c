@@ -36,29 +36,25 @@ static void seek_any_word(struct run *run) {
         run_stage_within(run, "beam", (uint64_t)(setting(run, BLIND_STEPS) * states(run)));
 }
 
-static void run_beam_at(struct run *run, double width) {
-    run_tune(run, "beam.width", width);
-    run_tune(run, "layered.first-beam", width);
-    run_stage(run, "beam");
-}
-
-/* A narrow pass, and one more if the bound promises much work. The engine widens the beam further
- * itself, once it has measured that work. */
-static void run_first_beam(struct run *run) {
+/* A narrow pass, and one more if the bound promises much work. Returns the last width. The engine
+ * widens the beam further itself, once it has measured that work. */
+static double run_first_beam(struct run *run) {
+    double width = tuned(&run->tuning, &layered_tunables[FIRST_BEAM]);
     seek_any_word(run);
     if (!has_word(run))
-        return;
-    double width = tuned(&run->tuning, &layered_tunables[FIRST_BEAM]);
-    run_beam_at(run, width);
+        return width;
+    run_stage_with_width(run, "beam", beam_tuned_pass, width);
     double work = beam_guess_work(&run->search, (double)run->search.upper);
     double wider = fmin(beam_next_width(&run->search, work, width), SECOND_BEAM_GROWTH * width);
-    if (wider > 0 && !subsets_fits(&run->search))
-        run_beam_at(run, wider);
+    if (wider <= 0 || subsets_fits(&run->search))
+        return width;
+    run_stage_with_width(run, "beam", beam_tuned_pass, wider);
+    return wider;
 }
 
-static void run_layered(struct run *run) {
+static void run_layered(struct run *run, double beam_width) {
     if (has_word(run))
-        run_stage(run, "layered");
+        run_stage_with_width(run, "layered", layered_search_after_beam, beam_width);
 }
 
 /* The cost of subsets depends on the states alone, and that of layered on the word's length. With
@@ -82,11 +78,11 @@ static void run_auto(struct run *run) {
     /* A beam seldom takes more than two thirds off a greedy word. */
     if (run->search.question.dropping || prefers_subsets(run, (double)run->search.upper / 3))
         run_stage(run, "subsets");
-    run_first_beam(run);
+    double beam_width = run_first_beam(run);
     if (prefers_subsets(run, (double)run->search.upper))
         run_stage_once(run, "subsets");
     if (!prefers_history(run))
-        run_layered(run);
+        run_layered(run, beam_width);
     if (subsets_fits(&run->search))
         run_stage_once(run, "subsets");
     run_stage(run, "history");
@@ -100,8 +96,8 @@ void pipeline_exact(struct run *run, const struct stage *engine) {
     if (!engine) {
         run_auto(run);
     } else if (engine == stage_find("layered")) {
-        run_first_beam(run);
-        run_layered(run);
+        double beam_width = run_first_beam(run);
+        run_layered(run, beam_width);
         if (!has_word(run))
             run_stage(run, "history");
     } else {

@@ -53,18 +53,31 @@ bool run_over(const struct run *run) {
            search->lower > run->longest;
 }
 
+struct stage_call {
+    const struct stage *stage;
+    search_with_width *with_width; /* instead of the stage's own function, or NULL */
+    double width;
+};
+
+static synchro_code call_stage(struct search *search, struct stage_call call,
+                               synchro_error *error) {
+    if (call.with_width)
+        return call.with_width(search, call.width, error);
+    return call.stage->search(search, error);
+}
+
 /* Stages seek words below the upper bound, so a feigned one confines them. If they find none, all
  * that they have proved is that no word is shorter than it. */
-static synchro_code call_within(struct run *run, const struct stage *stage, uint64_t longest,
+static synchro_code call_within(struct run *run, struct stage_call call, uint64_t longest,
                                 synchro_error *error) {
     struct search *search = &run->search;
-    if (stage->traits & (STAGE_PAIRS | STAGE_READS_WORD) || longest >= search->upper - 1)
-        return stage->search(search, error);
+    if (call.stage->traits & (STAGE_PAIRS | STAGE_READS_WORD) || longest >= search->upper - 1)
+        return call_stage(search, call, error);
     run->proved_upper = search->upper;
     search->upper = run->feigned = longest + 1;
     uint32_t *word = search->word;
     search->word = NULL;
-    synchro_code code = stage->search(search, error);
+    synchro_code code = call_stage(search, call, error);
     if (search->word) {
         free(word);
     } else {
@@ -91,9 +104,9 @@ static void record(struct run *run, const struct stage *stage, double seconds, b
     }
 }
 
-void run_stage_within(struct run *run, const char *name, uint64_t longest) {
+static void run_call(struct run *run, struct stage_call call, uint64_t longest) {
     struct search *search = &run->search;
-    const struct stage *stage = stage_find(name);
+    const struct stage *stage = call.stage;
     if (run_over(run) || search->lower > longest || !stage_takes(stage, &search->question))
         return;
     search->stage = stage->name;
@@ -106,7 +119,7 @@ void run_stage_within(struct run *run, const char *name, uint64_t longest) {
     devices_tune(search->devices, &run->tuning);
     synchro_error error = {0};
     double began = clock_seconds();
-    synchro_code code = call_within(run, stage, MIN(longest, run->longest), &error);
+    synchro_code code = call_within(run, call, MIN(longest, run->longest), &error);
     if (search->limit == LIMIT_MEMORY) {
         search->limit = LIMIT_NONE;
         code = code ? code : fail_memory(&error, stage->name);
@@ -127,6 +140,15 @@ void run_stage_within(struct run *run, const char *name, uint64_t longest) {
     if (search->lower == SYNCHRO_NO_WORD && stage->traits & STAGE_PAIRS &&
         pairs_witness(search, &p, &q))
         run->reason = explain_pair(run->goal, p, q);
+}
+
+void run_stage_within(struct run *run, const char *name, uint64_t longest) {
+    run_call(run, (struct stage_call){.stage = stage_find(name)}, longest);
+}
+
+void run_stage_with_width(struct run *run, const char *name, search_with_width *search,
+                          double width) {
+    run_call(run, (struct stage_call){stage_find(name), search, width}, SYNCHRO_NO_WORD);
 }
 
 void run_stage(struct run *run, const char *name) {

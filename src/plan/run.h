@@ -45,7 +45,11 @@ bool run_over(const struct run *run);
 void run_stage(struct run *run, const char *name);
 /* The same, seeking no word longer than `longest`. */
 void run_stage_within(struct run *run, const char *name, uint64_t longest);
-/* The same, unless the stage has run before. */
+/* Runs `search` in the stage's name, for a stage that depends on the width of a beam. */
+typedef synchro_code search_with_width(struct search *search, double width, synchro_error *error);
+void run_stage_with_width(struct run *run, const char *name, search_with_width *search,
+                          double width);
+/* As run_stage, unless the stage has run before. */
 void run_stage_once(struct run *run, const char *name);
 /* For a stage that the user named: one that cannot take the question is a usage error. */
 void run_require(struct run *run, const struct stage *stage);

@@ -185,6 +185,11 @@ static synchro_code take_step(struct search *search, uint64_t length, bool pads,
 }
 
 synchro_code layered_search(struct search *search, synchro_error *error) {
+    return layered_search_after_beam(search, layered_tuned(search, FIRST_BEAM), error);
+}
+
+synchro_code layered_search_after_beam(struct search *search, double beam_width,
+                                       synchro_error *error) {
     if (search->question.dropping)
         return fail(error, SYNCHRO_ERROR_USAGE, "the layered engine cannot let states drop out");
     if (question_answered_by(&search->question, NULL, 0))
@@ -194,7 +199,7 @@ synchro_code layered_search(struct search *search, synchro_error *error) {
     struct ledger *ledger = search->ledger;
     double began = clock_seconds(), backward = ledger ? ledger->effort.backward_seconds : 0;
     synchro_code code = SYNCHRO_OK;
-    struct course course = {.beam_width = layered_tuned(search, FIRST_BEAM)};
+    struct course course = {.beam_width = beam_width};
     while (!code && !search_settled(search) && !search_stopped(search)) {
         uint64_t length = course.rung ? course.rung : search->upper - 1;
         if (!pads || search->upper == SYNCHRO_NO_WORD)
