@@ -1,7 +1,6 @@
-# DOT is parsed by Graphviz's cgraph, and JFLAP's XML by expat.
-pkg_check_modules(CGRAPH REQUIRED IMPORTED_TARGET libcgraph)
+# JFLAP's XML is parsed by expat.
 pkg_check_modules(EXPAT REQUIRED IMPORTED_TARGET expat)
-target_link_libraries(synchro_core PUBLIC PkgConfig::CGRAPH PkgConfig::EXPAT)
+target_link_libraries(synchro_core PUBLIC PkgConfig::EXPAT)
 
 if(SYNCHRO_TESTS)
   target_sources(test-formats PRIVATE tests/formats/reading.c)

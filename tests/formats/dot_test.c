@@ -53,6 +53,92 @@ Test(dot, markers_and_captions_are_not_states) {
         {"digraph { x [shape=point] p -> x [label=a] x -> q }", "!1: *passes through \"x\"*"});
 }
 
+#define WITH_CYCLE(more) "digraph { " more " p -> q [label=a] q -> p [label=\"a/x\"] }"
+#define CYCLE "p q | a | 1, 0"
+
+Test(dot, what_is_drawn_unlike_a_state_and_takes_no_part_is_decoration) {
+    EXPECT_EXAMPLES(
+        {WITH_CYCLE("n [shape=plaintext label=\"\"] n -> p [label=\"power on\"]"), CYCLE},
+        {WITH_CYCLE("n [shape=none label=\"\"] n -> p [label=a]"), CYCLE},
+        {WITH_CYCLE("boot [shape=plain] boot -> p [label=go]"), CYCLE},
+        {WITH_CYCLE("i [style=filled fillcolor=black] i -> p [label=\"\"]"), CYCLE},
+        {WITH_CYCLE("i [label=\"\" shape=circle] i -> p"), CYCLE},
+        {WITH_CYCLE("go [shape=Mdiamond] end [shape=Msquare] go -> p -> end"), CYCLE},
+        {WITH_CYCLE("f [shape=none label=\"\"] p -> f [label=out]"), CYCLE},
+        {WITH_CYCLE("n [shape=note] p -> n [style=dashed]"), CYCLE},
+        {WITH_CYCLE("x [label=\"Legend:\\na opens\"] y [shape=box label=\"Version 2\"]"), CYCLE},
+        {WITH_CYCLE("{node [shape=plaintext] x -> y -> z [label=a]}"), CYCLE},
+        {WITH_CYCLE("subgraph cluster_0 { label=Key; x -> y -> x [label=\"in/out\"] }"), CYCLE},
+        {WITH_CYCLE("node [shape=plaintext] title n [label=\"\"] n -> p [label=on]"), CYCLE});
+}
+
+Test(dot, what_takes_part_is_a_state_however_it_is_drawn) {
+    EXPECT_EXAMPLES(
+        {WITH_CYCLE("node [shape=plaintext] s -> p [label=b]"), "s p q | b a | 1 -, - 2, - 1"},
+        {WITH_CYCLE("node [label=\"\"] s -> p [label=b]"), "s p q | b a | 1 -, - 2, - 1"},
+        {WITH_CYCLE("s [shape=box] s -> p [label=b]"), "s p q | b a | 1 -, - 2, - 1"},
+        {WITH_CYCLE("s [shape=plaintext] s -> p [label=\"a/y\"]"), "s p q | a | 1, 2, 1"},
+        {WITH_CYCLE("y [shape=none] x [shape=none] x -> y [label=b] p -> x [label=b]"),
+         "y x p q | b a | - -, 0 -, 1 3, - 2"},
+        {WITH_CYCLE("subgraph cluster_0 { label=key; p }"), CYCLE});
+}
+
+Test(dot, nested_states_are_refused) {
+    EXPECT_EXAMPLES(
+        {WITH_CYCLE("subgraph cluster_b { x } p -> x [label=b lhead=cluster_b]"), "!1: *nested*"},
+        {WITH_CYCLE("subgraph cluster_b { x [style=invis] } x -> p [label=b ltail=cluster_b]"),
+         "!1: *nested*"},
+        {WITH_CYCLE("subgraph cluster_b { b [shape=point] x } b -> x [label=b]"), "!1: *nested*"},
+        {WITH_CYCLE("subgraph cluster_b { x } p -> cluster_b [label=b]"), "!1: *nested*"},
+        {WITH_CYCLE("subgraph cluster_p { p }"), CYCLE});
+}
+
+Test(dot, names_that_need_quotes_are_refused) {
+    EXPECT_EXAMPLES({"digraph out/model { p }", "!1: *near '/'*quoted*"},
+                    {"digraph my model { p }", "!1: *near 'model'*quoted*"},
+                    {"digraph { q-1 -> p [label=a] }", "!1: *near '-'*quoted*"},
+                    {"digraph { p -> node [label=a] }", "!1: *near 'node'*quoted*"},
+                    {"digraph { edge -> p [label=a] }", "!1: *quoted*"},
+                    {LOOP("a b"), "!1: *quoted*"}, {LOOP("a,b"), "!1: *quoted*"});
+}
+
+Test(dot, names_and_labels_stay_as_written) {
+    EXPECT_EXAMPLES(
+        {"digraph { \"%a\" -> \"%1\" -> -1 [label=\"x\\\"\\\ny\"] }", "%a %1 -1 | x\"y | 1, 2, -"},
+        {"digraph { p -> p [label=<<b>a</b>>] p -> p [label=\"<b>a</b>\"] }", "p | a <b>*"});
+}
+
+Test(dot, defaults_and_groups_follow_their_scope) {
+    EXPECT_EXAMPLES(
+        {"digraph { edge [label=a] { edge [label=b] p -> p } p -> p }", "p | b a | 0 0"},
+        {"digraph { subgraph s { edge [label=a] p } subgraph s { q -> p } -> r [label=b] }",
+         "p q r | a b | - 2, 0 2, - -"},
+        {"digraph { p, q:n:e -> q [color=red][label=a; dir=forward] }", "p q | a | 1, 1"},
+        {"digraph { p; node [shape=point] x -> p; p -> p [label=a] }", "p | a | 0"});
+}
+
+/* Each %s of `shape`, at most two, becomes `count` nodes, which `separator` parts. */
+static void expect_large(const char *shape, const char *separator, int count,
+                         const char *expected) {
+    char *nodes = NULL, *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&nodes, &size);
+    for (int i = 0; i < count; i++)
+        fprintf(out, "%s%d", i ? separator : "", i);
+    fclose(out);
+    cr_assert_gt(asprintf(&text, shape, nodes, nodes), 0);
+    expect_bytes(span_of(text), NULL, expected);
+    free(nodes);
+    free(text);
+}
+
+Test(dot, size_is_limited_only_where_a_small_file_implies_much) {
+    expect_large("digraph { %s [label=a] }", " -> ", 30000, "0 1 2 * | a | 1, 2, *29999, -");
+    expect_large("digraph { {%s} -> 0 [label=a] }", " ", 30000, "0 1 2 * | a | 0, 0, *");
+    expect_large("digraph { {%s}\n-> {%s} }", " ", 3000, "!2: *past the limit of 262144");
+    expect_large("digraph { %s", " {", 200, "!1: subgraphs are nested past the limit*");
+}
+
 Test(dot, states_take_their_labels_if_those_tell_them_apart) {
     EXPECT_EXAMPLES(
         {"digraph { 1 [label=busy] 0 [label=\"idle / 0\"] 0 -> 1 [label=a] }",
