@@ -11,6 +11,9 @@ const struct format formats[] = {
     {"gap", gap_read, {NULL}},
     {"csv", csv_read, {"tsv"}},
     {"json", json_read, {NULL}},
+    {"aut", aldebaran_read, {"aldebaran"}},
+    {"fsm", fsmlib_read, {"fsmlib"}},
+    {"att", att_read, {NULL}},
     {NULL, NULL, {NULL}},
 };
 

@@ -3,12 +3,18 @@
 #define SYNCHRO_FORMATS_FORMATS_H
 
 #include "automaton/automaton.h"
-#include "formats/source.h"
+#include "formats/span.h"
 
 /* Takes the next automaton from the source. NULL at the end, or with `source->error` set. */
 typedef synchro_automaton *format_reader(struct source *source);
 
 format_reader table_read, dot_read, kiss2_read, jflap_read, gap_read, csv_read, json_read;
+format_reader aldebaran_read, fsmlib_read, att_read;
+
+/* Whether text, from its first line on, is laid out as the format is. */
+bool aldebaran_fits(struct span text);
+bool fsmlib_fits(struct span text);
+bool att_fits(struct span text);
 
 enum { FORMAT_MOST_ALIASES = 3 };
 
@@ -30,7 +36,8 @@ struct format_list {
 };
 struct format_list format_list(void);
 
-/* Looks ahead, at no more than the header of a table. NULL for an empty file, or on a failure. */
+/* Looks ahead, but in a format that streams it waits for no more than the first automaton. NULL for
+ * an empty file, or on a failure. */
 format_reader *format_detect(struct source *source);
 
 #endif

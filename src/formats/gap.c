@@ -28,7 +28,7 @@ static int peek_token(struct gap *gap) {
     for (size_t size = 1; size; source_skip(source, size))
         size = peek(source) == '>' ? 1 : source_measure_comments(source, 0);
     gap->builder.line = source->line;
-    return source->error.code ? EOF : peek(source);
+    return source_may_go_on(source) && !source->error.code ? peek(source) : EOF;
 }
 
 static bool accept(struct gap *gap, char token) {

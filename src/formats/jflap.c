@@ -1,13 +1,18 @@
-/* JFLAP's .jff files: finite automata, Mealy machines and Moore machines. */
+/* JFLAP's finite automata, Mealy machines and Moore machines. Up to version 7 a state is
+ * <state id name/> and a <transition> holds ids. Version 8 has <id> and <name> as elements, also
+ * within <from> and <to>, and sorts its parts into nested <structure type="...">. */
 #include "base/util.h"
+#include "formats/builder.h"
+#include "formats/foreign.h"
 #include "formats/formats.h"
-#include "formats/label.h"
 
 #include <expat.h>
 #include <stdlib.h>
 
-enum field { FIELD_FROM, FIELD_TO, FIELD_READ, FIELD_TYPE, FIELDS };
-static const char *const field_names[FIELDS] = {"from", "to", "read", "type"};
+enum field { FIELD_FROM, FIELD_TO, FIELD_READ, FIELD_TYPE, FIELD_ID, FIELD_NAME, FIELDS };
+static const char *const field_names[FIELDS] = {"from", "to", "read|input", "type", "id", "name"};
+
+enum { PIECE_BYTES = 1 << 16 };
 
 /* Transitions may come before their states, so the document is parsed once for each. */
 enum pass { PASS_STATES, PASS_TRANSITIONS };
@@ -17,27 +22,28 @@ struct jflap {
     XML_Parser parser;
     enum pass pass;
     struct builder builder;
-    struct label_reader labels;
     struct names ids, shown;
     struct buffer fields[FIELDS];
     enum field open; /* FIELDS outside them */
-    bool has_root, has_type;
+    size_t depth;
+    size_t size; /* of the document, once its first element has closed */
+    bool has_type, is_version_8;
+    bool in_state_set; /* version 8 repeats states elsewhere, to say where they are drawn */
 };
 
 static uint64_t current_line(const struct jflap *jflap) {
     return jflap->source->line + XML_GetCurrentLineNumber(jflap->parser) - 1;
 }
 
-static void read_type(struct jflap *jflap) {
+static void read_type(struct jflap *jflap, struct span type) {
     static const char *const kinds[][2] = {
         {"pda", "a pushdown automaton"},
-        {"turing|turingbb", "a Turing machine"},
+        {"turing|turingbb|block_tm|block_tm_graph", "a Turing machine"},
         {"grammar", "a grammar"},
-        {"re", "a regular expression"},
+        {"re|regex", "a regular expression"},
     };
-    struct span type = span_trim(buffer_span(&jflap->fields[FIELD_TYPE]));
     jflap->has_type = true;
-    if (span_among(type, "fa|dfa|nfa|mealy|moore"))
+    if (span_among(type, "fa|dfa|nfa|mealy|moore|fsa|mealy_machine|moore_machine"))
         return;
     const char *kind = "something else";
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
@@ -48,27 +54,33 @@ static void read_type(struct jflap *jflap) {
                   SPAN_QUOTE(type));
 }
 
-static void read_state(struct jflap *jflap, const char **attributes) {
-    const char *id = NULL, *name = NULL;
-    for (; *attributes; attributes += 2) {
-        if (!strcmp(attributes[0], "id"))
-            id = attributes[1];
-        else if (!strcmp(attributes[0], "name") && *attributes[1])
-            name = attributes[1];
-    }
-    if (!id || names_find(&jflap->ids, span_trim(span_of(id))) != NO_NAME) {
+static struct span field_text(const struct jflap *jflap, enum field field) {
+    return span_trim(buffer_span(&jflap->fields[field]));
+}
+
+/* Empty if there is none. */
+static struct span attribute(const char **attributes, const char *name) {
+    for (; *attributes; attributes += 2)
+        if (!strcmp(attributes[0], name))
+            return span_of(attributes[1]);
+    return span_of("");
+}
+
+static void read_state(struct jflap *jflap, struct span id, struct span name) {
+    if (!id.size || names_find(&jflap->ids, id) != NO_NAME) {
         source_report(jflap->source, current_line(jflap), "a state has no id, or that of another");
         return;
     }
     char usual[64]; /* what JFLAP shows for a state without a name */
-    snprintf(usual, sizeof usual, "q%.*s", is_digit(*id) ? 20 : 0, id);
-    names_add(jflap->source, &jflap->ids, span_trim(span_of(id)));
-    names_add(jflap->source, &jflap->shown, span_of(name ? name : usual));
-    builder_state(&jflap->builder, span_trim(span_of(id)));
+    snprintf(usual, sizeof usual, "q%.*s", is_digit(*id.text) ? (int)MIN(id.size, 20) : 0, id.text);
+    names_add(jflap->source, &jflap->ids, id);
+    names_add(jflap->source, &jflap->shown, name.size ? name : span_of(usual));
+    jflap->builder.line = current_line(jflap);
+    builder_state(&jflap->builder, id);
 }
 
 static uint32_t state_of(struct jflap *jflap, enum field field) {
-    struct span id = span_trim(buffer_span(&jflap->fields[field]));
+    struct span id = field_text(jflap, field);
     uint32_t state = names_find(&jflap->ids, id);
     if (state == NO_NAME)
         source_report(jflap->source, jflap->builder.line,
@@ -77,45 +89,87 @@ static uint32_t state_of(struct jflap *jflap, enum field field) {
     return state;
 }
 
+/* Version 8 writes the symbols of a word with spaces between them. */
+static bool is_spaced_word(const struct jflap *jflap, struct span input) {
+    if (!jflap->is_version_8 || jflap->source->literal_labels)
+        return false;
+    return memchr(input.text, ' ', input.size) && !memchr(input.text, ',', input.size);
+}
+
 static void read_transition(struct jflap *jflap) {
     uint32_t from = state_of(jflap, FIELD_FROM), to = state_of(jflap, FIELD_TO);
     struct span read = buffer_span(&jflap->fields[FIELD_READ]);
-    struct span input = span_equal(read, span_of(" ")) ? read : span_trim(read);
-    if (is_letter_class(input) || (input.size > 1 && memchr(input.text, ',', input.size)))
-        label_read(&jflap->labels, from, input, to);
+    if (span_equal(read, span_of(" ")))
+        builder_add_input(&jflap->builder, from, read, to);
+    else if (is_spaced_word(jflap, span_trim(read)))
+        source_report(jflap->source, jflap->builder.line,
+                      "\"%.*s\" is a word of several letters, but every transition must read one",
+                      SPAN_QUOTE(read));
     else
-        builder_add_input(&jflap->builder, from, input, to);
+        builder_add_label(&jflap->builder, from, span_trim(read), to);
+}
+
+/* The editor wraps the machine in two structures of its own. */
+static void start_structure(struct jflap *jflap, struct span type) {
+    jflap->is_version_8 = true;
+    jflap->in_state_set = span_among(type, "state_set");
+    if (!jflap->has_type && !span_among(type, "editor_panel|transition_graph"))
+        read_type(jflap, type);
+}
+
+static bool is_transition(const char *name) {
+    return !strcmp(name, "transition") || !strcmp(name, "fsa_trans");
 }
 
 static void start_element(void *context, const char *name, const char **attributes) {
     struct jflap *jflap = context;
-    if (!jflap->has_root && strcmp(name, "structure") != 0)
-        source_report(jflap->source, current_line(jflap),
-                      "this XML is not JFLAP's: it starts with <%.120s>, not <structure>", name);
-    jflap->has_root = true;
+    bool is_structure = !strcmp(name, "structure");
+    if (!jflap->depth++ && !is_structure)
+        foreign_refuse_xml(jflap->source, current_line(jflap), name);
     for (jflap->open = 0; jflap->open < FIELDS; jflap->open++)
-        if (!strcmp(name, field_names[jflap->open]))
+        if (span_among(span_of(name), field_names[jflap->open]))
             break;
     if (jflap->open < FIELDS) {
         jflap->fields[jflap->open].size = 0;
-    } else if (!strcmp(name, "transition")) {
+    } else if (is_structure && attribute(attributes, "type").size) {
+        start_structure(jflap, attribute(attributes, "type"));
+    } else if (is_transition(name) || !strcmp(name, "state")) {
         jflap->builder.line = current_line(jflap);
         for (size_t i = 0; i < FIELDS; i++)
             jflap->fields[i].size = 0;
-    } else if (!strcmp(name, "state") && jflap->pass == PASS_STATES) {
-        jflap->builder.line = current_line(jflap);
-        read_state(jflap, attributes);
     }
+    if (!strcmp(name, "state") && jflap->pass == PASS_STATES && !jflap->is_version_8)
+        read_state(jflap, span_trim(attribute(attributes, "id")), attribute(attributes, "name"));
+}
+
+/* In version 8, an end of a transition is the <id> within it. */
+static void take_id(struct jflap *jflap, enum field end) {
+    jflap->fields[end].size = 0;
+    buffer_append(jflap->source, &jflap->fields[end], field_text(jflap, FIELD_ID));
+    jflap->fields[FIELD_ID].size = 0;
 }
 
 static void end_element(void *context, const char *name) {
     struct jflap *jflap = context;
     jflap->open = FIELDS;
     if (!strcmp(name, "type") && !jflap->has_type)
-        read_type(jflap);
-    else if (!strcmp(name, "transition") && jflap->pass == PASS_TRANSITIONS)
+        read_type(jflap, field_text(jflap, FIELD_TYPE));
+    else if (is_transition(name) && jflap->pass == PASS_TRANSITIONS)
         read_transition(jflap);
-    if (jflap->source->error.code)
+    else if (!strcmp(name, "state") && jflap->in_state_set && jflap->pass == PASS_STATES)
+        read_state(jflap, field_text(jflap, FIELD_ID), field_text(jflap, FIELD_NAME));
+    else if (!strcmp(name, "from") && jflap->is_version_8)
+        take_id(jflap, FIELD_FROM);
+    else if (!strcmp(name, "to") && jflap->is_version_8)
+        take_id(jflap, FIELD_TO);
+    else if (!strcmp(name, "structure"))
+        jflap->in_state_set = false;
+
+    jflap->depth--;
+    if (!jflap->depth)
+        jflap->size = (size_t)XML_GetCurrentByteIndex(jflap->parser) +
+                      (size_t)XML_GetCurrentByteCount(jflap->parser);
+    if (!jflap->depth || !source_may_go_on(jflap->source) || jflap->source->error.code)
         XML_StopParser(jflap->parser, XML_FALSE);
 }
 
@@ -138,75 +192,58 @@ static void refuse_doctype(void *context, const char *name, const char *system_i
     XML_StopParser(jflap->parser, XML_FALSE);
 }
 
-static bool parse(struct jflap *jflap, struct span document, enum pass pass) {
+/* Up to the end of the first element, since another document may follow. */
+static bool parse(struct jflap *jflap, enum pass pass) {
+    struct span text = source_unread(jflap->source);
     jflap->parser = XML_ParserCreate("UTF-8"); /* already decoded, whatever it declares */
     if (!jflap->parser)
         return source_fail_memory(jflap->source);
     jflap->pass = pass;
+    jflap->size = 0;
     XML_SetUserData(jflap->parser, jflap);
     XML_SetElementHandler(jflap->parser, start_element, end_element);
     XML_SetCharacterDataHandler(jflap->parser, read_text);
     XML_SetStartDoctypeDeclHandler(jflap->parser, refuse_doctype);
-    if (XML_Parse(jflap->parser, document.text, (int)document.size, XML_TRUE) != XML_STATUS_OK)
+    /* Expat copies what it is given, so it gets the text in pieces. */
+    enum XML_Status status = XML_STATUS_OK;
+    do {
+        size_t size = MIN(text.size, PIECE_BYTES);
+        status = XML_Parse(jflap->parser, text.text, (int)size, size == text.size);
+        text = span_after(text, size);
+    } while (status == XML_STATUS_OK && text.size);
+    enum XML_Error code = XML_GetErrorCode(jflap->parser);
+    if (code == XML_ERROR_NO_MEMORY)
+        source_report_memory(jflap->source);
+    if (!jflap->size)
         source_report(jflap->source, current_line(jflap), "the XML is broken or cut off: %s",
-                      XML_ErrorString(XML_GetErrorCode(jflap->parser)));
+                      XML_ErrorString(code));
     XML_ParserFree(jflap->parser);
     if (!jflap->has_type)
-        source_report(jflap->source, jflap->source->line,
-                      "<type> is missing; files of JFLAP 8 must be saved by JFLAP 7");
+        source_report(jflap->source, jflap->source->line, "the type of the machine is missing");
     return !jflap->source->error.code;
 }
 
-static bool is_word_of_letters(const struct names *letters, struct span name) {
-    size_t count = 0;
-    for (uint32_t character = 0; name.size; count++) {
-        size_t size = utf8_decode(name.text, name.size, &character);
-        if (!size || names_find(letters, (struct span){name.text, size}) == NO_NAME)
-            return false;
-        name = span_after(name, size);
-    }
-    return count > 1;
-}
-
-/* To JFLAP "ab" is two steps. We take a long input as one letter, unless it is made of others. */
-static void refuse_words(struct builder *builder) {
-    for (size_t i = 0; i < builder->count; i++) {
-        const struct transition *transition = &builder->transitions[i];
-        const char *input = builder->letters.list[transition->letter];
-        if (is_word_of_letters(&builder->letters, span_of(input)))
-            source_report(builder->source, transition->line,
-                          "state \"%.120s\" reads \"%.120s\", a word of several letters, but every "
-                          "transition must read one letter",
-                          builder->states.list[transition->from], input);
-    }
-}
-
 synchro_automaton *jflap_read(struct source *source) {
-    static const char closing[] = "</structure>";
     if (!source_rest(source))
         return NULL;
     source_skip(source, source_measure_comments(source, 0));
-    struct span document = source_unread(source);
-    const char *end = memmem(document.text, document.size, closing, strlen(closing));
-    if (!document.size || (!end && source->automata && span_starts(document, "<!--") &&
-                           !strstr(document.text, "<structure")))
+    struct span text = source_unread(source);
+    bool is_last_comment =
+        source->automata && span_starts(text, "<!--") && !strstr(text.text, "<structure");
+    if (!text.size || is_last_comment)
         return NULL;
-    if (end)
-        document = span_between(document.text, end + strlen(closing));
 
     struct jflap jflap = {.source = source, .open = FIELDS};
     jflap.builder = (struct builder){.source = source, .line = source->line, .states_listed = true};
-    jflap.labels.builder = &jflap.builder;
-    if (parse(&jflap, document, PASS_STATES)) {
+    jflap.builder.dialect.words = true;
+    if (parse(&jflap, PASS_STATES)) {
         builder_relabel(&jflap.builder, &jflap.shown);
-        parse(&jflap, document, PASS_TRANSITIONS);
-        refuse_words(&jflap.builder);
+        parse(&jflap, PASS_TRANSITIONS);
     }
-    source_skip(source, document.size);
+    source_skip(source, jflap.size);
     for (size_t i = 0; i < FIELDS; i++)
         free(jflap.fields[i].text);
     names_free(&jflap.ids);
     names_free(&jflap.shown);
-    label_reader_free(&jflap.labels);
     return builder_finish(&jflap.builder);
 }

@@ -75,6 +75,19 @@ static bool read_number(struct table *table, int64_t *number) {
     return !source->error.code;
 }
 
+/* TESTAS writes ";" for an undefined transition. */
+static bool read_target(struct table *table, int64_t *target) {
+    struct source *source = table->source;
+    if (!skip_to_number(source))
+        return false;
+    if (source->text[source->position] != ';' || !ends_number(source, 1))
+        return read_number(table, target);
+    source->position++;
+    table->line = source->line;
+    *target = SYNCHRO_UNDEFINED;
+    return true;
+}
+
 static bool read_header(struct table *table) {
     struct source *source = table->source;
     if (!read_number(table, &table->letters))
@@ -99,7 +112,7 @@ static const char *guess_mistake(struct table *table, int64_t bad) {
     for (size_t i = 0; i < table->count; i++)
         zero |= table->targets[i] == 0;
     int64_t left = table->letters * table->states - (int64_t)table->count - 1;
-    for (; left && most <= MAX(table->states, table->letters) && read_number(table, &number);
+    for (; left && most <= MAX(table->states, table->letters) && read_target(table, &number);
          left--) {
         least = MIN(least, number);
         most = MAX(most, number);
@@ -133,7 +146,7 @@ static bool read_targets(struct table *table) {
     size_t total = (size_t)(table->letters * table->states);
     while (table->count < total) {
         int64_t target = 0;
-        if (!read_number(table, &target))
+        if (!read_target(table, &target))
             return source_fail(table->source, table->line,
                                "the record is cut off after %zu of the %zu targets that the header "
                                "\"%" PRId64 " %" PRId64 "\" on line %" PRIu64 " promises",
@@ -143,6 +156,8 @@ static bool read_targets(struct table *table) {
             return reject_target(table, target);
         if (table->count == table->capacity) {
             table->capacity = MIN(total, MAX(2 * table->capacity, FIRST_CAPACITY));
+            if (!source_charge(table->source, (table->capacity - table->count) * sizeof(int32_t)))
+                return false;
             int32_t *targets = realloc(table->targets, table->capacity * sizeof *targets);
             if (!targets)
                 return source_fail_memory(table->source);

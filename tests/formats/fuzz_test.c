@@ -1,5 +1,6 @@
 /* Mutates the fixtures. SYNCHRO_FUZZ_ROUNDS makes the run longer, and SYNCHRO_FUZZ_SEED moves it.
  */
+#include "formats/formats.h"
 #include "formats/reading.h"
 #include "formats/text.h"
 
@@ -109,7 +110,9 @@ static bool survives(struct span bytes, const char *format, uint64_t *accepted) 
 }
 
 Test(fuzz, every_mutant_is_read_soundly_or_refused_with_its_line) {
-    static const char *const formats[] = {"table", "dot", "kiss2", "jflap", "gap", "csv", "json"};
+    uint32_t format_count = 0;
+    while (formats[format_count].name)
+        format_count++;
     glob_t files;
     char *texts[32];
     cr_assert_eq(glob(FIXTURES "*", 0, NULL, &files), 0);
@@ -128,7 +131,7 @@ Test(fuzz, every_mutant_is_read_soundly_or_refused_with_its_line) {
         splice(&mutant, 0, 0, span_of(texts[random_below(&random, count)]));
         for (uint32_t left = 1 + random_below(&random, 1U << (seed % 4)); left; left--)
             mutate(&mutant, &random, texts[random_below(&random, count)]);
-        const char *format = seed % 7 ? NULL : formats[random_below(&random, COUNT_OF(formats))];
+        const char *format = seed % 7 ? NULL : formats[random_below(&random, format_count)].name;
         if (!survives((struct span){mutant.bytes, mutant.size}, format, &accepted))
             cr_assert_fail("seed %" PRIu64 ":\n%.*s", seed, (int)mutant.size, mutant.bytes);
     }

@@ -23,6 +23,30 @@ Test(table, bad_input_is_named_with_its_line) {
                     {"what is this\n", "!1: \"what is this\" starts no known format*"});
 }
 
+Test(table, a_semicolon_is_undefined_as_in_testas) {
+    EXPECT_EXAMPLES({"2 3 1 ; 2 1 ; ;", "1 -, 2 1, - -"}, {"2 2\n; 1\n0 ;\n", "- 1, 0 -"},
+                    {"2 2\n0 1;\n1 0;\n", "!2: \"1;\" is not a whole number"},
+                    {"2 2\n0 1 ;\n1 0 ;\n", "!1: *not a format*"});
+}
+
+Test(table, another_layout_gives_no_first_automaton) {
+    EXPECT_EXAMPLES({"3 2\n0 0 1\n0 1 0\n1 0 1\n1 1 1\n2 0 0\n", "!1: *not a format*"},
+                    {"3 2\n0 0 1\n0 1 2\n1 0 2\n1 1 1\n2 0 0\n", "!1: *not a format*"},
+                    {"3 2\n0 a 1\n0 b 0\n", "!1: *not a format*"},
+                    {"1 2\n0 1\n2 0\n", "!1: *not a format*"},
+                    {"2 2\n0 1 0\n1 0 1\n", "!1: *not a format*"},
+                    {"2 2\n0\n1\n0 1\n1 0\n", "!1: *not a format*"});
+    expect_bytes(span_of("1 2\n0 1\n2 0\n"), "table", "0, 1; !3: *at least one state");
+}
+
+Test(table, a_bad_second_record_leaves_the_first) {
+    EXPECT_EXAMPLES({"2 2\n0 1\n1 0\n2 2\n0 7\n", "0 1, 1 0; !5: target 7*"},
+                    {"2 2\n0 1 1 0\n2 2\n0 1\n", "0 1, 1 0; !4: *cut off*"},
+                    {"2 2 0 1 1 0\n2 2 0 1 1 7\n", "0 1, 1 0; !2: target 7*"},
+                    {"3 1\n0 0 0\nend\n", "0 0 0; !3: \"end\" is not*"},
+                    {"2 2 0\n1 1 0 1\n1 0\n", "0 1, 1 0; 0"});
+}
+
 Test(table, usual_mistakes_get_a_hint) {
     EXPECT_EXAMPLES({"2 3\n2 1\n3 2\n1 1\n", "!3: *looks one-based, but*"},
                     {"4 2\n1 0\n2 1\n3 2\n0 0\n", "!3: *N and K look swapped*"},
