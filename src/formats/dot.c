@@ -65,6 +65,7 @@ static void read_exact_letters(struct reading *reading, struct span list) {
     }
     reading->exact_letters = reading->builder.letters.count;
     reading->builder.letters_listed = reading->builder.states_listed = true;
+    reading->builder.dialect.own_states = true;
 }
 
 /* Such as "lal_char(abc), b", "letterset<char_letters(a-c)>, b" or "[abc]? → 𝔹". */
