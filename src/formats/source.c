@@ -66,7 +66,7 @@ static bool fits(struct source *source, size_t bytes) {
     if (used <= source->memory_limit && bytes <= source->memory_limit - used)
         return true;
     if (!source->error.code) {
-        source_report(source, 0, "reading it takes more than the memory limit of %.4g MiB",
+        source_report(source, 0, "reading it takes more than the memory limit allows (%.4g MiB)",
                       (double)source->memory_limit / (1 << 20));
         source->error.code = SYNCHRO_ERROR_MEMORY;
     }

@@ -42,6 +42,15 @@ class Notes(Case):
         self.assertEqual(len(self.solve(stdin=TRAP)["notes"]), 1)
         self.assertNotIn("notes", self.solve("--to", "dead", stdin=TRAP))
 
+    def test_a_reading_that_is_not_literal_is_said_once_and_can_be_turned_off(self):
+        text = 'digraph { p -> q [label="a/0"]; q -> r [label="a/1"]; r -> q [label="a/2"] }\n'
+        run = self.synchro("solve", "--json", stdin=text * 2)
+        for result in map(json.loads, run.stdout.splitlines()):
+            self.assertEqual(result["letters"], 1)
+            self.assertEqual(run.stderr.count(result["notes"][0]), 1)
+        self.assertEqual(self.synchro("convert", "--to", "table", stdin=text).stderr, run.stderr)
+        self.assertEqual(self.solve("--labels", "literal", stdin=text)["letters"], 3)
+
     def test_every_command_that_reads_takes_labels(self):
         for command in (["solve", CERNY], ["verify", CERNY, "--word", "1 0 0 0 1 0 0 0 1"],
                         ["convert", CERNY, "--to", "dot"],
@@ -55,6 +64,12 @@ class Limits(Case):
         path = self.file("long.json", '{"states": ["' + "x" * (12 << 20) + '"]}')
         run = self.synchro("solve", path, "--memory", "8M", code=1)
         self.assertIn("long.json: reading it takes more than the memory limit", run.stderr)
+
+    def test_a_table_counts_against_the_limit_and_earlier_results_stay(self):
+        text = CERNY.read_text(encoding="utf-8") + "2000 2000\n" + "0 " * 4000000
+        run = self.synchro("solve", "--json", "--memory", "16M", stdin=text, code=1)
+        self.assertEqual(json.loads(run.stdout)["upper"], 9)
+        self.assertIn("memory limit", run.stderr)
 
     def test_a_signal_ends_a_wait_for_a_named_pipe(self):
         path = self.folder / "pipe"
