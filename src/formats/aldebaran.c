@@ -114,6 +114,7 @@ synchro_automaton *aldebaran_read(struct source *source) {
         return NULL;
     struct aldebaran aut = {.builder = {.source = source, .line = source->line},
                             .internal = {.label = "i"}};
+    aut.builder.dialect.names = true; /* "a|b" is one multi-action */
     if (read_header(&aut, header))
         read_transitions(&aut);
     reserved_label_judge(&aut.internal, &aut.builder);

@@ -16,7 +16,8 @@ struct record {
 /* A space is a symbol where it stands alone between tabs. Those may have been trimmed off the line,
  * which lies in the source's text and so can be read past its end. */
 static struct record split(struct span line) {
-    struct record record = {0};
+    struct span none = span_of("");
+    struct record record = {.fields = {none, none, none}};
     while (line.size) {
         struct span field = span_take_word(&line);
         if (record.count < FIELDS)
@@ -52,9 +53,34 @@ static bool is_well_formed(const struct record *record) {
     return record->count <= FIELDS;
 }
 
-/* Rows of numbers alone could be many things, so they must show a final state, and start at state 0
- * or have tabs. */
+/* Whether each state lists the same inputs as the first, two or more, with other targets. */
+static bool repeats_inputs(struct span text) {
+    struct span model = text, rest = text;
+    struct record first = split(lines_take(&rest));
+    size_t period = 1;
+    while (span_equal(split(lines_take(&rest)).fields[FROM], first.fields[FROM]) && rest.size)
+        period++;
+    bool targets_differ = false;
+    rest = text;
+    for (size_t i = 0; i < period; i++)
+        lines_take(&rest);
+    for (struct span line = lines_take(&rest); line.size; line = lines_take(&rest)) {
+        struct record earlier = split(lines_take(&model));
+        struct record record = split(line);
+        if (record.count <= INPUT || !span_equal(record.fields[INPUT], earlier.fields[INPUT]))
+            return false;
+        targets_differ |= !span_equal(record.fields[TO], earlier.fields[TO]);
+    }
+    return period > 1 && targets_differ;
+}
+
+/* Rows of numbers alone could be many things. They must start at state 0 or have tabs, and show a
+ * final state or the inputs in their column. A short row of a sheet is no final state: it has empty
+ * cells. */
 bool att_fits(struct span text) {
+    bool has_empty_cell =
+        memmem(text.text, text.size, "\t\t", 2) || memmem(text.text, text.size, "\t\n", 2);
+    struct span whole = text;
     bool has_arc = false, has_final = false, has_symbol = false;
     bool starts_plainly = false;
     for (struct span line = lines_take(&text); line.size; line = lines_take(&text)) {
@@ -78,7 +104,9 @@ bool att_fits(struct span text) {
         struct span input = record.fields[INPUT];
         has_symbol |= !is_number(input) && !span_among(input, "-|-1|;|NA");
     }
-    return has_symbol || (has_final && starts_plainly);
+    if (has_symbol)
+        return true;
+    return starts_plainly && !has_empty_cell && (has_final || repeats_inputs(whole));
 }
 
 struct att {

@@ -87,10 +87,20 @@ static bool has_many_words(struct span text) {
     return wordy > 1 && 3 * wordy > lines;
 }
 
+/* The header of a sheet with tabs, above its column of states. */
+static bool has_empty_corner(struct source *source, size_t start) {
+    struct span text = sample(source, start);
+    struct span header = span_take_until(&text, '\n');
+    bool is_indented = start && source_peek(source, start - 1) == '\t';
+    return is_indented && memchr(header.text, '\t', header.size) && !span_starts(text, "\t");
+}
+
 /* A table that is only broken goes to its reader, which names the mistake. */
 static format_reader *choose_for_numbers(struct source *source, size_t start,
                                          enum table_verdict verdict) {
     struct span text = sample(source, start);
+    if (has_empty_corner(source, start))
+        return csv_read;
     if (fsmlib_fits(text))
         return fsmlib_read;
     if (att_fits(text))
@@ -170,7 +180,7 @@ static format_reader *choose_for_text(struct source *source, size_t start) {
     struct span top = sample(source, start);
     if (has_gap_call(text))
         return gap_read;
-    if (att_fits(top))
+    if (att_fits(top) && !has_empty_corner(source, start))
         return att_read;
     if (is_table_in_sheet(text)) {
         replace_delimiters(text);

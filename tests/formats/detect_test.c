@@ -42,6 +42,8 @@ Test(detect, a_sheet_is_not_taken_for_another_format) {
     EXPECT_EXAMPLES({"state,a,b\nimport x,import x,import x\n", "import x | a b | 0 0"},
                     {"Title\nand more\n\nstate;a\np;p\n", "p | a | 0"},
                     {"\ta\np\tq\nq\t\n", "p q | a | 1, -"},
+                    {"\t1\t2\n1\t2\t1\n2\t1\t1\n", "1 2 | 1 2 | 1 0, 0 0"},
+                    {"\t0\t1\tr\n0\t1\t0\t0\n1\t1\t\t\n", "0 1 | 0 1 r | 1 0 0, 1 - -"},
                     {"state,a\np,q\nq,\nr,\n", "p q r | a | 1, -, -"},
                     {"graph,a,b\n{p},{p},{p}\n", "*p* | a b | 0 0"});
 }

@@ -5,6 +5,7 @@ Test(aldebaran, a_line_for_each_transition) {
     EXPECT_EXAMPLES({"des (0, 2, 3)\n(0, \"a\", 1)\n(1, b, 0)\n", "0 1 2 | a b | 1 -, - 0, - -"},
                     {"des(1,1,1)\n\n(0,\"lock(p2, f2)\",0)", "0 | lock(p2, f2) | 0"},
                     {"des (0, 2, 2)\n(0, \"a/x\", 1)\n(1, \"a/y\", 1)\n", "0 1 | a | 1, 1"},
+                    {"des (0, 2, 2)\n(0, \"a|b\", 1)\n(1, \"a|b\", 1)\n", "0 1 | a|b | 1, 1"},
                     {"des (0, 2, 2)\n(0, i, 1)\n(1, i, 1)\n", "0 1 | i | 1, 1"},
                     {"des (0,1,1)\n(0,a,0)\ndes (0,1,1)\n(0,b,0)\n", "0 | a | 0; 0 | b | 0"});
 }
@@ -46,6 +47,7 @@ Test(fsmlib, bad_files_are_named) {
 Test(att, outputs_weights_and_final_states_are_ignored) {
     EXPECT_EXAMPLES({"0\t1\ta\n1\t0\tb\n1\n", "0 1 | a b | 1 -, - 0"},
                     {"0 1 a x 0.5\n1 1 a <eps> -1e-3\n1 2.5\n2\n", "0 1 2 | a | 1, 1, -"},
+                    {"0\t1\t1\n0\t0\t2\n1\t1\t1\n1\t1\t2\n", "0 1 | 1 2 | 1 0, 1 1"},
                     {"1 2 a\n2 2 a\n", "1 2 | a | 1, 1"},
                     {"0\t1\t2\t0\n1\t1\t1\t7\n1\n", "0 1 | 1 2 | - 1, 1 -"},
                     {"0\t1\t0\t0\n1\t1\t0\t0\n1\n", "0 1 | 0 | 1, 1"},
