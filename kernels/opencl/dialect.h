@@ -40,13 +40,29 @@ typedef ulong u64;
 typedef uint16 lanes;
 #define LANE_WORDS 16
 #define LANE_NUMBERS ((lanes)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
-#ifdef __clang__
+
+/* Builtins are for a clang that compiles straight for a CPU, as in PoCL. Mesa ends the process when
+ * it meets one that it cannot translate to SPIR-V. */
+#if defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))
+#define NATIVE_CLANG __clang_major__
+#else
+#define NATIVE_CLANG 0
+#endif
+
+#if NATIVE_CLANG
 #define PREFETCH(at) __builtin_prefetch(at)
+#else
+#define PREFETCH(at) prefetch(at, 1)
+#endif
+
+#ifdef __clang__
 #define SCALAR _Pragma("clang loop vectorize(disable)")
+#else
+#define SCALAR
 #endif
 
 FUNCTION bool lanes_any(lanes x) {
-#if __clang_major__ >= 14
+#if NATIVE_CLANG >= 14
     return __builtin_reduce_or(x) != 0;
 #else
     return any(x != (lanes)(0));
