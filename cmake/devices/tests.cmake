@@ -3,6 +3,7 @@ target_sources(test-devices PRIVATE tests/devices/rig.c tests/devices/disguise.c
 set_target_properties(test-devices PROPERTIES ENABLE_EXPORTS ON)
 set(self_test $<TARGET_FILE:synchro_cli> devices --self-test)
 set(fake_folder "")
+set(stall_shim "")
 
 if(cuda_include)
   set(fake_folder ${PROJECT_BINARY_DIR}/fake-cuda)
@@ -38,8 +39,16 @@ if(opencl_include)
   set_tests_properties(opencl PROPERTIES ENVIRONMENT SYNCHRO_CACHE_DIR=
                        SKIP_REGULAR_EXPRESSION "back end is not available")
 
-  # Oclgrind is preloaded, which a sanitizer's runtime does not allow. It exits with 0 whatever it
-  # finds, so its output decides.
+  # This and Oclgrind are preloaded, which a sanitizer's runtime does not allow.
+  if(NOT SYNCHRO_SANITIZE)
+    add_library(stall_shim MODULE tests/devices/stall_shim.c)
+    target_include_directories(stall_shim PRIVATE include src kernels ${opencl_include})
+    target_link_libraries(stall_shim PRIVATE ${CMAKE_DL_LIBS})
+    add_dependencies(test-devices stall_shim)
+    set(stall_shim $<TARGET_FILE:stall_shim>)
+  endif()
+
+  # Oclgrind exits with 0 whatever it finds, so its output decides.
   find_program(SYNCHRO_OCLGRIND oclgrind)
   if(SYNCHRO_OCLGRIND AND NOT SYNCHRO_SANITIZE)
     add_test(NAME oclgrind-races COMMAND ${SYNCHRO_OCLGRIND} --check-api --data-races
@@ -67,4 +76,4 @@ find_program(SYNCHRO_CLI_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME devices-command
          COMMAND ${SYNCHRO_CLI_PYTHON} -B ${PROJECT_SOURCE_DIR}/tests/devices/test_command.py)
 set_property(TEST devices-command PROPERTY ENVIRONMENT SYNCHRO=$<TARGET_FILE:synchro_cli>
-             FAKE_CUDA=${fake_folder} SYNCHRO_CACHE_DIR=)
+             FAKE_CUDA=${fake_folder} STALL_SHIM=${stall_shim} SYNCHRO_CACHE_DIR=)

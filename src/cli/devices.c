@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "cli/command.h"
 #include "device/devices.h"
+#include "device/library.h"
 #include "device/selftest.h"
 #include "device/survey.h"
 #include "device/topology.h"
@@ -11,6 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { JSON, SELF_TEST, BRIEF, BACKEND, DEVICE, TUNE };
 
@@ -283,4 +285,11 @@ int devices_command(int argc, char **argv) {
     free(findings);
     status = command_flush();
     return code ? command_fail(&error) : status;
+}
+
+int devices_exit(int status) {
+    if (!library_is_stuck())
+        return status;
+    fflush(NULL);
+    _exit(status);
 }

@@ -1,6 +1,8 @@
 #include "device/device.h"
 
 #include "base/util.h"
+#include "device/library.h"
+#include "device/queue.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -29,14 +31,24 @@ void device_forgive(struct device *device) {
 }
 
 bool device_open(struct device *device, const struct device_info *info, struct budget *budget) {
-    *device = (struct device){.info = info, .budget = budget};
-    return !info->driver->open(info, &device->state, &device->failure);
+    *device = (struct device){.info = info, .budget = budget, .patience = DEVICE_PATIENCE_SECONDS};
+    library_begin_start();
+    info->driver->open(info, &device->state, &device->failure);
+    library_end_start();
+    return device_ok(device);
 }
 
 void device_close(struct device *device) {
-    if (device->state)
-        driver_of(device)->close(device->state);
+    if (!device->state)
+        return;
+    device_wait_all(device);
+    driver_of(device)->close(device->state, device->abandoned);
     device->state = NULL;
+}
+
+void device_watch(struct device *device, struct search *search, double patience) {
+    device->search = search;
+    device->patience = patience;
 }
 
 bool device_load(struct device *device, uint32_t words) {
@@ -91,7 +103,8 @@ void device_free(struct device *device, struct buffer *buffer) {
     if (!buffer->bytes)
         return;
     device_wait_all(device);
-    driver_of(device)->release(device->state, buffer->memory);
+    if (!device->abandoned)
+        driver_of(device)->release(device->state, buffer->memory);
     device->allocated -= buffer->bytes;
     if (device->info->shares_memory)
         budget_refund(device->budget, buffer->bytes);
@@ -120,23 +133,23 @@ static struct device_place place(const struct buffer *buffer, size_t offset) {
 void device_upload(struct device *device, unsigned queue, const struct buffer *to, size_t offset,
                    const void *from, size_t bytes) {
     if (transferable(device, queue, to, offset, bytes))
-        driver_of(device)->upload(device->state, queue, place(to, offset), from, bytes,
-                                  &device->failure);
+        queue_upload(device, queue, place(to, offset), from, bytes);
 }
 
 void device_download(struct device *device, unsigned queue, void *to, const struct buffer *from,
                      size_t offset, size_t bytes) {
     if (transferable(device, queue, from, offset, bytes))
-        driver_of(device)->download(device->state, queue, to, place(from, offset), bytes,
-                                    &device->failure);
+        queue_download(device, queue, to, place(from, offset), bytes);
 }
 
 void device_copy(struct device *device, unsigned queue, const struct buffer *to, size_t to_offset,
                  const struct buffer *from, size_t from_offset, size_t bytes) {
     if (to == from && to_offset < from_offset + bytes && from_offset < to_offset + bytes)
         device_fail(device, SYNCHRO_ERROR_INTERNAL, "a copy overlaps its source");
-    if (transferable(device, queue, to, to_offset, bytes) &&
-        transferable(device, queue, from, from_offset, bytes))
+    if (!transferable(device, queue, to, to_offset, bytes) ||
+        !transferable(device, queue, from, from_offset, bytes))
+        return;
+    if (queue_add_command(device, queue))
         driver_of(device)->copy(device->state, queue, place(to, to_offset),
                                 place(from, from_offset), bytes, &device->failure);
 }
@@ -145,7 +158,9 @@ void device_fill(struct device *device, unsigned queue, const struct buffer *to,
                  uint32_t value, size_t bytes) {
     if (offset % sizeof value || bytes % sizeof value)
         device_fail(device, SYNCHRO_ERROR_INTERNAL, "a fill is not aligned");
-    if (transferable(device, queue, to, offset, bytes))
+    if (!transferable(device, queue, to, offset, bytes))
+        return;
+    if (queue_add_command(device, queue))
         driver_of(device)->fill(device->state, queue, place(to, offset), value, bytes,
                                 &device->failure);
 }
@@ -204,31 +219,27 @@ void device_launch(struct device *device, enum kernel kernel, struct launch laun
     if (!valid_queue(device, launch.queue) || !within_limits(device, kernel, &launch) ||
         !launch.groups)
         return;
+    if (!queue_add_command(device, launch.queue))
+        return;
     device->launches++;
     driver_of(device)->launch(device->state, kernel, &launch, values, &device->failure);
 }
 
 void device_order(struct device *device, unsigned queue, unsigned after) {
-    if (valid_queue(device, queue) && valid_queue(device, after) && queue != after)
+    if (!valid_queue(device, queue) || !valid_queue(device, after) || queue == after)
+        return;
+    queue_add_command(device, after); /* a driver may put a marker there */
+    if (queue_add_command(device, queue))
         driver_of(device)->order(device->state, queue, after, &device->failure);
-}
-
-static void drain(struct device *device, unsigned queue) {
-    synchro_error error;
-    if (device->state &&
-        driver_of(device)->wait(device->state, queue, &device->kernel_seconds, &error)) {
-        device_forgive(device); /* a refusal must not hide a real failure */
-        device_fail(device, error.code, "%s", error.message);
-    }
 }
 
 bool device_wait(struct device *device, unsigned queue) {
     if (valid_queue(device, queue))
-        drain(device, queue);
+        queue_drain(device, queue);
     if (device_ok(device))
         return true;
     for (unsigned each = 0; each < DEVICE_QUEUES; each++)
-        drain(device, each);
+        queue_drain(device, each);
     return false;
 }
 

@@ -8,6 +8,18 @@
 #include "base/budget.h"
 #include "device/driver.h"
 
+struct search;
+
+struct device_queue {
+    size_t commands, staged; /* since it was last idle; the second is in bytes */
+    size_t due;
+    struct delivery {
+        void *to;
+        const void *from; /* in the staging memory */
+        size_t bytes;
+    } deliveries[DEVICE_MOST_COMMANDS];
+};
+
 /* Read the fields freely; only the functions below change them. */
 struct device {
     const struct device_info *info;
@@ -20,6 +32,11 @@ struct device {
     double kernel_seconds;
     /* SYNCHRO_ERROR_MEMORY: the budget or a known limit refused a request; the device is sound. */
     synchro_error failure;
+    struct device_queue queues[DEVICE_QUEUES];
+    struct search *search; /* see device_watch */
+    double patience;
+    bool abandoned; /* with commands that never ended; the driver is not called again */
+    bool overdue;   /* and that was its only fault */
 };
 
 /* A zeroed one is empty. */
@@ -38,6 +55,12 @@ struct argument {
 bool device_open(struct device *device, const struct device_info *info, struct budget *budget);
 void device_close(struct device *device);
 bool device_load(struct device *device, uint32_t words);
+
+enum { DEVICE_PATIENCE_SECONDS = 2 }; /* until device_watch says otherwise */
+
+/* Once `search` (which may be NULL) is stopped, or the device has failed, a wait goes on for
+ * `patience` seconds at most. It then abandons the device, which is a failure. */
+void device_watch(struct device *device, struct search *search, double patience);
 
 static inline bool device_ok(const struct device *device) {
     return device->failure.code == SYNCHRO_OK;
@@ -58,7 +81,8 @@ bool device_allocate(struct device *device, struct buffer *buffer, size_t bytes)
 /* Waits for both queues first. Works after a failure too, and on an empty buffer. */
 void device_free(struct device *device, struct buffer *buffer);
 
-/* Offsets and sizes are in bytes. Leave host memory alone until the queue has been waited for. */
+/* Offsets and sizes are in bytes. An upload copies its source at once. A download is written to
+ * its place by the time the queue has been waited for, unless the device fails. */
 void device_upload(struct device *device, unsigned queue, const struct buffer *to, size_t offset,
                    const void *from, size_t bytes);
 void device_download(struct device *device, unsigned queue, void *to, const struct buffer *from,
@@ -79,7 +103,7 @@ void device_launch(struct device *device, enum kernel kernel, struct launch laun
 /* What is put on `queue` from now on starts after all that is on `after` now. Two queues must not
  * use one buffer at once, unless both only read it. */
 void device_order(struct device *device, unsigned queue, unsigned after);
-/* After a failure it waits for both queues, so that no transfer touches host memory any more. */
+/* After a failure it waits for both queues, so that no download is still to be written. */
 bool device_wait(struct device *device, unsigned queue);
 bool device_wait_all(struct device *device);
 

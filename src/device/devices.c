@@ -47,8 +47,14 @@ const struct tunable devices_tunables[] = {
     [DEVICE_SHAPE] = {"devices.shape", SHAPE_BY_DEVICE, SHAPE_BY_DEVICE, SHAPE_GROUP,
                       "who runs a block of sets: 0 as suits the device, 1 one work-item (for "
                       "CPUs), 2 a work-group (for GPUs)"},
+    [DEVICE_PATIENCE] = {"devices.patience", DEVICE_PATIENCE_SECONDS, 0, 1e9,
+                         "seconds that a device may stay busy after a limit or a signal: fewer "
+                         "slow ones are retired, and one that hangs delays the result"},
     {0},
 };
+
+/* A driver may compile a kernel at its first launch, so the self-test gets more patience. */
+static const double COMPILING_FACTOR = 5;
 
 /* Where nothing hints at a GPU, auto waits this many times longer before it makes sure. */
 static const double DOUBT_FACTOR = 40;
@@ -61,10 +67,12 @@ struct slot {
     struct device device;
     struct vicinity *vicinity;
     uint8_t tested[MOST_WORDS / 2 + 1]; /* kernels, by the 64-bit words in a set */
+    struct binding holder_binding;      /* to give back, if it is known */
     bool ready;                         /* for its holder's work */
 
     struct survey_entry *entry;
     bool busy, retired, warned, fed_from_afar;
+    bool overran; /* the limit of the present search */
     double reserved_until;
     uint64_t work, chunks, redone;
     char warning[sizeof(synchro_error) + (size_t)2 * DEVICE_TEXT];
@@ -75,8 +83,12 @@ enum phase { PHASE_WAITING, PHASE_SURVEYING, PHASE_READY, PHASE_NO_DEVICE };
 struct devices {
     struct budget *budget;
     bool asked, exclusive, promising;
-    double start_after, join_after, least_memory, began;
+    double start_after, join_after, least_memory, patience, began;
     enum kernel_shape shape;
+    struct search *watched;
+    /* That of the solver's own thread. A driver may start threads in any call, and may count the
+     * cores by its caller's binding, so a worker gives up its one core while it calls a driver. */
+    struct binding binding;
     _Atomic int phase; /* the survey, `count` and `slots` may be read from PHASE_READY on */
     struct survey *survey;
     size_t count;
@@ -142,6 +154,7 @@ struct devices *devices_new(const char *backend, const char *selection, struct b
     pthread_mutex_init(&devices->lock, NULL);
     pthread_cond_init(&devices->released, NULL);
     devices->budget = budget;
+    binding_get(&devices->binding);
     devices_tune(devices, NULL);
     if (strcmp(backend, "cpu") == 0) {
         devices->phase = PHASE_NO_DEVICE;
@@ -179,6 +192,7 @@ void devices_tune(struct devices *devices, const struct tuning *tuning) {
     devices->start_after = tuned(tuning, &devices_tunables[START_AFTER]);
     devices->least_memory = tuned(tuning, &devices_tunables[LEAST_MEMORY]);
     devices->join_after = MIN(devices->start_after, tuned(tuning, &devices_tunables[JOIN_AFTER]));
+    devices->patience = tuned(tuning, &devices_tunables[DEVICE_PATIENCE]);
     devices->shape = (enum kernel_shape)tuned(tuning, &devices_tunables[DEVICE_SHAPE]);
 }
 
@@ -187,17 +201,24 @@ void devices_begin(struct devices *devices) {
         return;
     devices->began = clock_seconds();
     devices->cpu_work = 0;
+    devices->watched = NULL;
     for (size_t i = 0; i < devices->count; i++) {
         struct slot *slot = &devices->slots[i];
         slot->work = slot->chunks = slot->redone = slot->device.launches = 0;
         slot->device.kernel_seconds = 0;
+        slot->overran = false;
     }
+}
+
+void devices_watch(struct devices *devices, struct search *search) {
+    if (devices)
+        devices->watched = search;
 }
 
 synchro_code devices_check(const struct devices *devices, synchro_error *error) {
     if (devices && devices->asked && devices->phase == PHASE_NO_DEVICE)
         for (size_t i = 0; i < devices->count; i++)
-            if (devices->slots[i].retired)
+            if (devices->slots[i].retired && !devices->slots[i].overran)
                 return fail(error, SYNCHRO_ERROR_DEVICE, "%s", devices->slots[i].warning);
     return SYNCHRO_OK;
 }
@@ -276,7 +297,11 @@ bool devices_available(struct devices *devices) {
     if (elapsed >= devices->start_after * (devices->promising ? 1 : DOUBT_FACTOR) &&
         (double)devices->budget->limit >= devices->least_memory &&
         atomic_compare_exchange_strong(&devices->phase, &waiting, PHASE_SURVEYING)) {
+        struct binding own;
+        binding_get(&own);
+        binding_set(&devices->binding);
         find_devices(devices, "auto", NULL, NULL);
+        binding_set(&own);
         update_phase(devices);
     }
     return devices->phase == PHASE_READY && elapsed >= devices->join_after;
@@ -322,7 +347,7 @@ static struct slot *take_idle(struct devices *devices) {
 
 /* Each width and shape is a program of its own, and so gets a test of its own. */
 static bool prepare(const struct devices *devices, struct slot *slot, uint32_t words,
-                    struct search *search) {
+                    enum kernel end, struct search *search) {
     struct device *device = &slot->device;
     if (!device->info && !device_open(device, &slot->entry->info, devices->budget))
         return false;
@@ -333,11 +358,11 @@ static bool prepare(const struct devices *devices, struct slot *slot, uint32_t w
         memset(slot->tested, 0, sizeof slot->tested);
     if (!device_load(device, words))
         return false;
-    enum kernel end = search ? KERNEL_COUNT : FIRST_BLOCK_KERNEL;
     if (slot->tested[words / 2] >= end)
         return true;
     uint64_t launches = device->launches;
     double seconds = device->kernel_seconds;
+    device_watch(device, search, COMPILING_FACTOR * devices->patience);
     if (selftest_quick(device, end, search))
         slot->tested[words / 2] = (uint8_t)end;
     device->launches = launches;
@@ -345,8 +370,17 @@ static bool prepare(const struct devices *devices, struct slot *slot, uint32_t w
     return slot->tested[words / 2] >= end;
 }
 
+static void unpin_holder(const struct devices *devices, struct slot *slot) {
+    binding_get(&slot->holder_binding);
+    if (slot->vicinity)
+        vicinity_enter(slot->vicinity);
+    else
+        binding_set(&devices->binding);
+}
+
+/* The kernels before `end` are tested. */
 static struct device *acquire(struct devices *devices, unsigned worker, uint32_t words,
-                              struct search *search) {
+                              enum kernel end, struct search *search) {
     if (!devices_available(devices))
         return NULL;
     pthread_mutex_lock(&devices->lock);
@@ -356,9 +390,10 @@ static struct device *acquire(struct devices *devices, unsigned worker, uint32_t
     pthread_mutex_unlock(&devices->lock);
     if (!slot)
         return NULL;
-    if (worker > 0 && slot->fed_from_afar)
-        vicinity_enter(slot->vicinity);
-    slot->ready = prepare(devices, slot, words, search);
+    if (worker > 0)
+        unpin_holder(devices, slot);
+    slot->ready = prepare(devices, slot, words, end, search);
+    device_watch(&slot->device, search, devices->patience);
     if (slot->ready)
         return &slot->device;
     devices_release(devices, &slot->device, 0);
@@ -366,11 +401,13 @@ static struct device *acquire(struct devices *devices, unsigned worker, uint32_t
 }
 
 struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_t words) {
-    return acquire(devices, worker, words, NULL);
+    if (!devices)
+        return NULL;
+    return acquire(devices, worker, words, FIRST_BLOCK_KERNEL, devices->watched);
 }
 
 struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t words) {
-    return acquire(search->devices, worker, words, search);
+    return acquire(search->devices, worker, words, KERNEL_COUNT, search);
 }
 
 size_t devices_index(const struct devices *devices, const struct device *device) {
@@ -381,7 +418,9 @@ bool devices_release(struct devices *devices, struct device *device, uint64_t wo
     struct slot *slot = &devices->slots[devices_index(devices, device)];
     bool done = device_wait_all(device);
     device_forgive(device);
-    vicinity_leave(slot->vicinity);
+    device_watch(device, NULL, devices->patience);
+    binding_set(&slot->holder_binding);
+    slot->holder_binding.known = false;
     pthread_mutex_lock(&devices->lock);
     slot->work += done ? work : 0;
     slot->chunks += done && slot->ready;
@@ -390,6 +429,7 @@ bool devices_release(struct devices *devices, struct device *device, uint64_t wo
         snprintf(slot->warning, sizeof slot->warning, "%s (%s) failed and is no longer used: %s",
                  slot->entry->info.id, slot->entry->info.name, device->failure.message);
         slot->retired = true;
+        slot->overran = device->overdue;
         update_phase(devices);
     }
     slot->busy = false;

@@ -36,6 +36,7 @@ enum devices_tunable {
     DEVICE_PAGE,
     DEVICE_BEAM,
     DEVICE_SHAPE,
+    DEVICE_PATIENCE,
 };
 
 extern const struct tunable devices_tunables[];
@@ -58,7 +59,10 @@ void devices_tune(struct devices *devices, const struct tuning *tuning);
 
 /* Before each automaton: restarts the clock and the counters. */
 void devices_begin(struct devices *devices);
-/* SYNCHRO_ERROR_DEVICE once every device that was asked for has failed. Never under auto. */
+/* Until the next devices_begin, the limits of `search` bound the waits after devices_acquire. */
+void devices_watch(struct devices *devices, struct search *search);
+/* SYNCHRO_ERROR_DEVICE once every device that was asked for has failed. Never under auto, and not
+ * for the search whose limit a device overran: that one ends with its bounds. */
 synchro_code devices_check(const struct devices *devices, synchro_error *error);
 /* What did work since devices_begin: "cpu" if no device, or "opencl", "cuda" or "cuda+opencl". */
 const char *devices_backend_used(const struct devices *devices);
@@ -85,8 +89,8 @@ bool devices_exclusive(struct devices *devices);
  * is the caller's number in the pool. Hold one device at a time. Under auto, do not ask for chunks
  * that take the CPU less than about a millisecond. */
 struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_t words);
-/* The same from the search's devices, with the kernels over blocks tested too. NULL also if the
- * search is stopped during the test. */
+/* The same from the search's devices, with the kernels over blocks tested too, and with waits that
+ * its limits bound. NULL also if the search is stopped during the test. */
 struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t words);
 /* Waits for the queues. True: the results hold, and `work` (in the engine's units) is credited.
  * False: redo the chunk elsewhere. The device is then retired, unless it only lacked room. */

@@ -6,7 +6,12 @@
 
 #include <synchro/synchro.h>
 
-enum { DEVICE_QUEUES = 2, DEVICE_TEXT = 256 };
+enum {
+    DEVICE_QUEUES = 2,
+    DEVICE_MOST_COMMANDS = 64,      /* on a queue, before the host waits for them */
+    DEVICE_STAGING_BYTES = 8 << 20, /* for each queue; longer transfers go in pieces */
+    DEVICE_TEXT = 256,
+};
 
 enum device_kind { DEVICE_GPU, DEVICE_CPU, DEVICE_OTHER };
 
@@ -68,15 +73,22 @@ struct device_place {
     size_t offset;
 };
 
+struct queue_news {
+    bool idle;             /* no command is left, whether or not all have succeeded */
+    double kernel_seconds; /* of the launches that have ended since the last news */
+};
+
 /* One thread at a time uses a `state`, but not always the same thread. Every failure is
- * SYNCHRO_ERROR_DEVICE. Operations on a queue run in order and may return before they are done. */
+ * SYNCHRO_ERROR_DEVICE. Operations on a queue run in order, and none waits for earlier ones. */
 struct driver {
     const char *name;
     /* Describes up to `room` devices in zeroed `infos`. `why` explains any that are missing. */
     size_t (*enumerate)(struct device_info *infos, size_t room, synchro_error *why);
     /* Sets `*state` even if it fails; `close` releases whatever is not NULL. */
     synchro_code (*open)(const struct device_info *info, void **state, synchro_error *error);
-    void (*close)(void *state);
+    /* The queues are idle, unless `abandoned`. It then calls nothing of the vendor's, which could
+     * block, and leaves the staging memory to the commands that may yet use it. */
+    void (*close)(void *state, bool abandoned);
     /* Readies every kernel for sets of `words` 32-bit words, in the shape that the `info` of `open`
      * has now. The queues are empty. */
     synchro_code (*load)(void *state, uint32_t words, struct kernel_limits *limits,
@@ -84,6 +96,8 @@ struct driver {
     synchro_code (*allocate)(void *state, size_t bytes, union device_memory *memory,
                              synchro_error *error);
     void (*release)(void *state, union device_memory memory);
+    /* The DEVICE_STAGING_BYTES of host memory in which a queue's transfers begin or end. */
+    char *(*staging)(void *state, unsigned queue);
     synchro_code (*upload)(void *state, unsigned queue, struct device_place to, const void *from,
                            size_t bytes, synchro_error *error);
     synchro_code (*download)(void *state, unsigned queue, void *to, struct device_place from,
@@ -95,8 +109,9 @@ struct driver {
     synchro_code (*launch)(void *state, enum kernel kernel, const struct launch *launch,
                            union driver_argument *arguments, synchro_error *error);
     synchro_code (*order)(void *state, unsigned queue, unsigned after, synchro_error *error);
-    /* Adds the time that the queue's launches took to `*seconds`. */
-    synchro_code (*wait)(void *state, unsigned queue, double *seconds, synchro_error *error);
+    /* Waits for at most about `seconds`, and fills the zeroed `news` even if it fails. */
+    synchro_code (*wait)(void *state, unsigned queue, double seconds, struct queue_news *news,
+                         synchro_error *error);
 };
 
 extern const struct driver cuda_driver, opencl_driver;

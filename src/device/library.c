@@ -3,7 +3,29 @@
 #include "base/error.h"
 
 #include <dlfcn.h>
+#include <pthread.h>
+#include <stdatomic.h>
 #include <string.h>
+
+/* The library's only mutable globals. They stand for the drivers' state, which is the process's. */
+static pthread_mutex_t starting = PTHREAD_MUTEX_INITIALIZER;
+static atomic_bool stuck;
+
+void library_note_stuck(void) {
+    stuck = true;
+}
+
+bool library_is_stuck(void) {
+    return stuck;
+}
+
+void library_begin_start(void) {
+    pthread_mutex_lock(&starting);
+}
+
+void library_end_start(void) {
+    pthread_mutex_unlock(&starting);
+}
 
 synchro_code library_load(const char *file, const struct symbol *symbols, size_t count,
                           void *functions, synchro_error *error) {

@@ -2,6 +2,7 @@
 #ifndef SYNCHRO_DEVICE_LIBRARY_H
 #define SYNCHRO_DEVICE_LIBRARY_H
 
+#include <stdbool.h>
 #include <synchro/synchro.h>
 
 struct symbol {
@@ -18,5 +19,14 @@ struct symbol {
  * loaded for good: drivers leave threads and exit handlers behind. */
 synchro_code library_load(const char *file, const struct symbol *symbols, size_t count,
                           void *functions, synchro_error *error);
+
+/* Around listing a driver's devices and opening one. The ICD loader and PoCL set up their global
+ * state in those calls without a lock, so all solvers of a process take turns. */
+void library_begin_start(void);
+void library_end_start(void);
+
+/* Whether a device was abandoned in this process. Its driver's exit handlers may then never end. */
+void library_note_stuck(void);
+bool library_is_stuck(void);
 
 #endif

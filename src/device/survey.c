@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "device/library.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -67,7 +68,9 @@ static bool enumerate(struct survey *survey, size_t which) {
     struct device_info *infos = calloc(room, sizeof *infos);
     if (!infos)
         return false;
+    library_begin_start();
     survey->drivers[which].count = driver->enumerate(infos, room, &survey->drivers[which].why);
+    library_end_start();
     for (unsigned i = 0; i < survey->drivers[which].count; i++) {
         infos[i].driver = driver;
         infos[i].ordinal = i;

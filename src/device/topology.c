@@ -22,8 +22,7 @@ struct placement {
 
 struct vicinity {
     hwloc_topology_t topology;
-    hwloc_cpuset_t cpus, home; /* `home` is where the visiting thread came from */
-    bool visited;
+    hwloc_cpuset_t cpus;
 };
 
 /* Reads up to two numbers from a control file. Words such as "max" read as 0. */
@@ -208,14 +207,26 @@ void placement_release(struct placement *placement) {
     free(placement);
 }
 
+void binding_get(struct binding *binding) {
+    binding->known = sched_getaffinity(0, sizeof binding->cpus, binding->cpus) == 0;
+}
+
+void binding_set(const struct binding *binding) {
+    if (binding->known)
+        sched_setaffinity(0, sizeof binding->cpus, binding->cpus);
+}
+
 /* False unless some of the process's CPUs, but not all, are attached to the device. */
 static bool narrow(struct vicinity *vicinity, hwloc_obj_t device) {
-    hwloc_cpuset_t allowed = vicinity->home;
-    if (!device || hwloc_get_cpubind(vicinity->topology, allowed, HWLOC_CPUBIND_PROCESS))
+    hwloc_cpuset_t cpus = vicinity->cpus;
+    if (!device || hwloc_get_cpubind(vicinity->topology, cpus, HWLOC_CPUBIND_PROCESS))
         return false;
     hwloc_obj_t parent = hwloc_get_non_io_ancestor_obj(vicinity->topology, device);
-    return !hwloc_bitmap_and(vicinity->cpus, parent->cpuset, allowed) &&
-           !hwloc_bitmap_iszero(vicinity->cpus) && !hwloc_bitmap_isequal(vicinity->cpus, allowed);
+    if (hwloc_bitmap_isincluded(cpus, parent->cpuset))
+        return false;
+    if (hwloc_bitmap_and(cpus, cpus, parent->cpuset))
+        return false;
+    return !hwloc_bitmap_iszero(cpus);
 }
 
 struct vicinity *vicinity_find(unsigned domain, unsigned bus, unsigned slot, unsigned function) {
@@ -224,8 +235,7 @@ struct vicinity *vicinity_find(unsigned domain, unsigned bus, unsigned slot, uns
         return NULL;
     vicinity->topology = load(DETAIL_PCI);
     vicinity->cpus = hwloc_bitmap_alloc();
-    vicinity->home = hwloc_bitmap_alloc();
-    if (vicinity->topology && vicinity->cpus && vicinity->home &&
+    if (vicinity->topology && vicinity->cpus &&
         narrow(vicinity,
                hwloc_get_pcidev_by_busid(vicinity->topology, domain, bus, slot, function)))
         return vicinity;
@@ -239,7 +249,6 @@ void vicinity_free(struct vicinity *vicinity) {
     if (vicinity->topology)
         hwloc_topology_destroy(vicinity->topology);
     hwloc_bitmap_free(vicinity->cpus);
-    hwloc_bitmap_free(vicinity->home);
     free(vicinity);
 }
 
@@ -248,15 +257,7 @@ bool vicinity_is_here(const struct vicinity *vicinity) {
     return cpu < 0 || hwloc_bitmap_isset(vicinity->cpus, (unsigned)cpu);
 }
 
-void vicinity_enter(struct vicinity *vicinity) {
-    if (vicinity && !hwloc_get_cpubind(vicinity->topology, vicinity->home, HWLOC_CPUBIND_THREAD))
-        vicinity->visited =
-            !hwloc_set_cpubind(vicinity->topology, vicinity->cpus, HWLOC_CPUBIND_THREAD);
-}
-
-void vicinity_leave(struct vicinity *vicinity) {
-    if (!vicinity || !vicinity->visited)
-        return;
-    hwloc_set_cpubind(vicinity->topology, vicinity->home, HWLOC_CPUBIND_THREAD);
-    vicinity->visited = false;
+void vicinity_enter(const struct vicinity *vicinity) {
+    if (vicinity)
+        hwloc_set_cpubind(vicinity->topology, vicinity->cpus, HWLOC_CPUBIND_THREAD);
 }

@@ -2,6 +2,7 @@
 #ifndef SYNCHRO_DEVICE_TOPOLOGY_H
 #define SYNCHRO_DEVICE_TOPOLOGY_H
 
+#include <sched.h>
 #include <stdbool.h>
 
 /* At least 1, and within the CPU quota of the cgroup. Cheap enough to call for every solver. */
@@ -32,6 +33,16 @@ struct placement *placement_claim(unsigned threads);
 void placement_bind(const struct placement *placement, unsigned worker);
 void placement_release(struct placement *placement);
 
+/* The CPUs that a thread may run on. The threads that it starts inherit them. */
+struct binding {
+    bool known;
+    cpu_set_t cpus[8]; /* of 1024 each */
+};
+
+/* Both are about the calling thread. Setting a binding that is not known does nothing. */
+void binding_get(struct binding *binding);
+void binding_set(const struct binding *binding);
+
 /* The usable CPUs nearest to a PCI device. */
 struct vicinity;
 
@@ -40,8 +51,7 @@ struct vicinity *vicinity_find(unsigned domain, unsigned bus, unsigned slot, uns
 void vicinity_free(struct vicinity *vicinity);
 /* Whether the calling thread runs there now. */
 bool vicinity_is_here(const struct vicinity *vicinity);
-/* Moves the calling thread there until it leaves. One thread at a time. */
-void vicinity_enter(struct vicinity *vicinity);
-void vicinity_leave(struct vicinity *vicinity);
+/* Binds the calling thread to all of them. */
+void vicinity_enter(const struct vicinity *vicinity);
 
 #endif

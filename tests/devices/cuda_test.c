@@ -69,6 +69,31 @@ Test(cuda, passes_the_self_test_within_small_limits) {
     free(survey);
 }
 
+Test(cuda, transfers_may_outgrow_the_staging_memory_and_the_queue) {
+    begin();
+    enum { COUNT = DEVICE_STAGING_BYTES / 8 * 2 + 5, SINGLES = 3 * DEVICE_MOST_COMMANDS };
+    uint64_t *sent = calloc(COUNT, sizeof *sent), *received = calloc(COUNT, sizeof *received);
+    cr_assert(sent && received);
+    for (size_t i = 0; i < COUNT; i++)
+        sent[i] = mix64(i + 1);
+    struct devices *devices = rig_devices("cuda", NULL, &budget);
+    struct device *device = devices_acquire(devices, 0, 2);
+    struct buffer buffer;
+    device_allocate(device, &buffer, COUNT * sizeof *sent);
+    device_upload(device, 1, &buffer, 0, sent, buffer.bytes);
+    for (size_t i = 0; i < SINGLES; i++)
+        device_download(device, 1, received + i, &buffer, i * sizeof *sent, sizeof *sent);
+    device_download(device, 1, received + SINGLES, &buffer, SINGLES * sizeof *sent,
+                    (COUNT - SINGLES) * sizeof *sent);
+    cr_assert(device_wait(device, 1));
+    cr_assert_eq(memcmp(sent, received, buffer.bytes), 0);
+    device_free(device, &buffer);
+    cr_assert(devices_release(devices, device, 1));
+    finish(devices);
+    free(sent);
+    free(received);
+}
+
 Test(cuda, a_small_device_gets_many_small_launches) {
     begin();
     fake->memory = 256 << 10;

@@ -76,16 +76,14 @@ STAND_IN cl_int clFlush(cl_command_queue queue) {
     return fails() ? CL_OUT_OF_RESOURCES : REAL(clFlush)(queue);
 }
 
-STAND_IN cl_int clFinish(cl_command_queue queue) {
-    cl_int status = REAL(clFinish)(queue);
-    return fails() ? CL_INVALID_COMMAND_QUEUE : status;
-}
-
 /* A command that was accepted, and failed later. */
 STAND_IN cl_int clGetEventInfo(cl_event event, cl_event_info name, size_t room, void *to,
                                size_t *size) {
-    return fails() ? answer(to, room, &(cl_int){CL_OUT_OF_RESOURCES}, sizeof(cl_int))
-                   : REAL(clGetEventInfo)(event, name, room, to, size);
+    cl_int status = REAL(clGetEventInfo)(event, name, room, to, size);
+    cl_int *outcome = to;
+    if (*outcome == CL_COMPLETE && fails())
+        *outcome = CL_OUT_OF_RESOURCES;
+    return status;
 }
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 #endif

@@ -103,6 +103,23 @@ static long compilations_for_one_run(void) {
     return disguise.compilations;
 }
 
+Test(opencl, each_shape_is_a_program_of_its_own) {
+    rig_opencl();
+    struct devices *devices = rig_devices("opencl", "0", &budget);
+    static const enum kernel_shape shapes[] = {SHAPE_ITEM, SHAPE_GROUP, SHAPE_ITEM};
+    for (size_t i = 0; i < COUNT_OF(shapes); i++) {
+        struct tuning tuning = {0};
+        tuning_set(&tuning, &devices_tunables[DEVICE_SHAPE], shapes[i]);
+        devices_tune(devices, &tuning);
+        struct device *device = devices_acquire(devices, 0, 2 * NARROW);
+        cr_assert_not_null(device, "%s", devices_take_warning(devices));
+        cr_assert_eq(device->solo, shapes[i] == SHAPE_ITEM);
+        cr_assert(devices_release(devices, device, 1));
+    }
+    cr_assert_eq(disguise.compilations, 2);
+    devices_free(devices);
+}
+
 Test(opencl, a_damaged_cache_is_rebuilt) {
     rig_opencl();
     char folder[] = BINARY_DIR "/cache-XXXXXX", pattern[sizeof folder + 2];

@@ -20,6 +20,8 @@ void rig_opencl(void) {
     struct budget budget;
     synchro_error error;
     struct devices *devices = devices_new("opencl", NULL, &budget, &error);
+    if (!devices && getenv("SYNCHRO_REQUIRE_OPENCL"))
+        cr_assert_fail("%s", error.message);
     if (!devices)
         cr_skip_test("%s", error.message);
     devices_free(devices);
@@ -36,7 +38,8 @@ struct devices *rig_devices(const char *backend, const char *selection, struct b
     cr_assert_not_null(devices, "%s", error.message);
     struct tuning tuning = {0};
     for (const struct tunable *tunable = devices_tunables; tunable->name; tunable++)
-        cr_assert(tuning_set(&tuning, tunable, 0));
+        if (tunable != &devices_tunables[DEVICE_PATIENCE])
+            cr_assert(tuning_set(&tuning, tunable, 0));
     devices_tune(devices, &tuning);
     return devices;
 }

@@ -5,7 +5,8 @@
 #include "device/leaves.h"
 #include "support/fake_cuda.h"
 
-/* These two skip the test if their back end is not there. */
+/* These two skip the test if their back end is not there. With $SYNCHRO_REQUIRE_OPENCL set, as in
+ * CI, the second fails it instead. */
 struct fake_cuda *rig_cuda(void);
 void rig_opencl(void);
 /* So that auto finds no OpenCL platform, whatever this machine has. */

@@ -2,19 +2,18 @@
 #include "base/util.h"
 #include "device/cuda/api.h"
 
+#include <sched.h>
 #include <stdlib.h>
 
 /* Cubins and PTX in one fat binary, embedded by the build. */
 extern const unsigned char cuda_image[];
 
-enum { MOST_TIMED = 32 }; /* launches on a stream before the host waits for them */
-
 struct stream {
     CUstream handle;
+    void *staging; /* page-locked: a copy with pageable memory would block behind a launch */
     CUevent reached;
-    CUevent began[MOST_TIMED], ended[MOST_TIMED];
+    CUevent began[DEVICE_MOST_COMMANDS], ended[DEVICE_MOST_COMMANDS];
     size_t timed;
-    double seconds;
 };
 
 struct cuda {
@@ -87,6 +86,10 @@ static synchro_code create(struct cuda *self, const struct device_info *info,
         if (CALL(self, error, cuStreamCreate, &handle, CU_STREAM_NON_BLOCKING))
             return SYNCHRO_ERROR_DEVICE;
         stream->handle = handle;
+        void *staging = NULL;
+        if (CALL(self, error, cuMemAllocHost, &staging, DEVICE_STAGING_BYTES))
+            return SYNCHRO_ERROR_DEVICE;
+        stream->staging = staging;
         if (create_event(self, &stream->reached, CU_EVENT_DISABLE_TIMING, error))
             return SYNCHRO_ERROR_DEVICE;
     }
@@ -117,18 +120,19 @@ static synchro_code destroy(struct cuda *self) {
     for (struct stream *stream = self->streams; stream < self->streams + DEVICE_QUEUES; stream++) {
         if (!stream->handle)
             continue;
-        self->api.cuStreamSynchronize(stream->handle);
+        if (stream->staging)
+            self->api.cuMemFreeHost(stream->staging);
         destroy_events(self, &stream->reached, 1);
-        destroy_events(self, stream->began, MOST_TIMED);
-        destroy_events(self, stream->ended, MOST_TIMED);
+        destroy_events(self, stream->began, DEVICE_MOST_COMMANDS);
+        destroy_events(self, stream->ended, DEVICE_MOST_COMMANDS);
         self->api.cuStreamDestroy(stream->handle);
     }
     return self->module ? CALL(self, NULL, cuModuleUnload, self->module) : SYNCHRO_OK;
 }
 
-static void close_device(void *state) {
+static void close_device(void *state, bool abandoned) {
     struct cuda *self = state;
-    if (self->context) {
+    if (self->context && !abandoned) {
         (void)IN_CONTEXT(self, NULL, destroy(self));
         self->api.cuDevicePrimaryCtxRelease(self->device);
     }
@@ -163,8 +167,10 @@ static CUdeviceptr address_of(struct device_place place) {
     return place.memory.address + place.offset;
 }
 
-/* The host's memory is pageable, so an upload returns once the driver has staged it, and a
- * download once it is done. Both still overlap the kernels of the other stream. */
+static char *staging_of(void *state, unsigned queue) {
+    return ((struct cuda *)state)->streams[queue].staging;
+}
+
 static synchro_code upload(void *state, unsigned queue, struct device_place to, const void *from,
                            size_t bytes, synchro_error *error) {
     struct cuda *self = state;
@@ -199,13 +205,24 @@ static synchro_code fill(void *state, unsigned queue, struct device_place to, ui
         CALL(self, error, cuMemsetD32Async, address_of(to), value, bytes / sizeof value, stream));
 }
 
-static synchro_code settle(struct cuda *self, struct stream *stream, synchro_error *error) {
-    synchro_code code = CALL(self, error, cuStreamSynchronize, stream->handle);
+/* Spins, as cuStreamSynchronize does by default, but not past the deadline. */
+static synchro_code settle(struct cuda *self, struct stream *stream, double deadline,
+                           struct queue_news *news, synchro_error *error) {
+    CUresult result = self->api.cuStreamQuery(stream->handle);
+    while (result == CUDA_ERROR_NOT_READY) {
+        if (clock_seconds() >= deadline) {
+            news->idle = false;
+            return SYNCHRO_OK;
+        }
+        sched_yield();
+        result = self->api.cuStreamQuery(stream->handle);
+    }
+    synchro_code code = cuda_check(&self->api, result, "cuStreamQuery", error);
     for (size_t i = 0; !code && i < stream->timed; i++) {
         float milliseconds = 0;
         code = CALL(self, error, cuEventElapsedTime, &milliseconds, stream->began[i],
                     stream->ended[i]);
-        stream->seconds += 1e-3 * milliseconds;
+        news->kernel_seconds += 1e-3 * milliseconds;
     }
     stream->timed = 0;
     return code;
@@ -227,7 +244,8 @@ static synchro_code launch_timed(struct cuda *self, enum kernel kernel, const st
              arguments, NULL) ||
         record(self, &stream->ended[stream->timed], stream->handle, error))
         return SYNCHRO_ERROR_DEVICE;
-    return ++stream->timed == MOST_TIMED ? settle(self, stream, error) : SYNCHRO_OK;
+    stream->timed++;
+    return SYNCHRO_OK;
 }
 
 static synchro_code launch(void *state, enum kernel kernel, const struct launch *shape,
@@ -252,15 +270,12 @@ static synchro_code order(void *state, unsigned queue, unsigned after, synchro_e
                       follow(self, &self->streams[queue], &self->streams[after], error));
 }
 
-static synchro_code wait_for(void *state, unsigned queue, double *seconds, synchro_error *error) {
+static synchro_code wait_for(void *state, unsigned queue, double seconds, struct queue_news *news,
+                             synchro_error *error) {
     struct cuda *self = state;
-    struct stream *stream = &self->streams[queue];
-    if (!stream->handle)
-        return SYNCHRO_OK;
-    synchro_code code = IN_CONTEXT(self, error, settle(self, stream, error));
-    *seconds += stream->seconds;
-    stream->seconds = 0;
-    return code;
+    double deadline = clock_seconds() + seconds;
+    news->idle = true; /* also after a failure, which ends all work in the context */
+    return IN_CONTEXT(self, error, settle(self, &self->streams[queue], deadline, news, error));
 }
 
 const struct driver cuda_driver = {
@@ -271,6 +286,7 @@ const struct driver cuda_driver = {
     .load = load,
     .allocate = allocate,
     .release = release,
+    .staging = staging_of,
     .upload = upload,
     .download = download,
     .copy = copy,

@@ -1,36 +1,56 @@
 #include "base/error.h"
 #include "base/util.h"
+#include "device/opencl/bell.h"
 #include "device/opencl/program.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 enum {
     MOST_FIXED_WORDS = 32, /* wider sets share one program: unrolling no longer pays for them */
-    MOST_PENDING = 256,    /* commands on a queue before the host waits for them */
+    ALL_STAGING_BYTES = DEVICE_QUEUES * DEVICE_STAGING_BYTES,
 };
 
-/* Every command keeps its event, because clFinish need not report one that failed. */
+/* A GPU's driver may call back late, so the host also looks this often. It does not on a CPU
+ * device, where each look would take a core from the kernels. */
+static const double POLL_SECONDS = 50e-6;
+
+/* Only its event says that a command is done: clFinish has no timeout, need not report a command
+ * that failed, and returns early in Mesa 22.3's rusticl. */
 struct queue {
     cl_command_queue handle;
-    size_t count;
-    struct {
+    size_t count, ended; /* the events before `ended` are released */
+    struct command {
         cl_event event;
-        bool is_launch;
-    } pending[MOST_PENDING];
-    double seconds;
+        bool is_launch, rings;
+    } commands[DEVICE_MOST_COMMANDS];
 };
 
 struct opencl {
     struct opencl_target target;
     struct queue queues[DEVICE_QUEUES];
+    struct bell *bell;
+    char *staging;
     struct opencl_program programs[MOST_FIXED_WORDS + 1]; /* by fixed width, a group a block */
     struct opencl_program solo_program, *loaded;
 };
+
+/* Outside the heap, since an abandoned device keeps it. Pages that no transfer uses cost nothing.
+ */
+static char *map_staging(void) {
+    void *pages =
+        mmap(NULL, ALL_STAGING_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return pages == MAP_FAILED ? NULL : pages;
+}
 
 static synchro_code open_device(const struct device_info *info, void **state,
                                 synchro_error *error) {
     struct opencl *self = *state = calloc(1, sizeof *self);
     if (!self)
+        return fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory");
+    self->bell = bell_new();
+    self->staging = map_staging();
+    if (!self->bell || !self->staging)
         return fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory");
     struct opencl_api *api = &self->target.api;
     self->target.info = info;
@@ -60,44 +80,47 @@ static double seconds_of(const struct opencl_api *api, cl_event event) {
     return end > start ? 1e-9 * (double)(end - start) : 0;
 }
 
-static synchro_code check_event(const struct opencl_api *api, cl_event event,
-                                synchro_error *error) {
+/* Lets go of the commands that have ended, up to the first that has not or that failed. */
+static synchro_code collect(const struct opencl_api *api, struct queue *queue,
+                            struct queue_news *news, synchro_error *error) {
     cl_int outcome = CL_COMPLETE;
-    if (OPENCL_CALL(api, error, clGetEventInfo, event, CL_EVENT_COMMAND_EXECUTION_STATUS,
-                    sizeof outcome, &outcome, NULL))
-        return SYNCHRO_ERROR_DEVICE;
-    return opencl_check(MIN(outcome, CL_COMPLETE), "a queued command", error);
-}
-
-static synchro_code settle(const struct opencl_api *api, struct queue *queue,
-                           synchro_error *error) {
-    synchro_code code =
-        queue->count ? OPENCL_CALL(api, error, clFinish, queue->handle) : SYNCHRO_OK;
-    for (size_t i = 0; i < queue->count; i++) {
-        cl_event event = queue->pending[i].event;
-        if (!code)
-            code = check_event(api, event, error);
-        if (!code && queue->pending[i].is_launch)
-            queue->seconds += seconds_of(api, event);
-        api->clReleaseEvent(event);
+    while (queue->ended < queue->count && outcome == CL_COMPLETE) {
+        const struct command *command = &queue->commands[queue->ended];
+        if (OPENCL_CALL(api, error, clGetEventInfo, command->event,
+                        CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof outcome, &outcome, NULL))
+            return SYNCHRO_ERROR_DEVICE;
+        if (outcome > CL_COMPLETE) /* queued, submitted or running */
+            return SYNCHRO_OK;
+        if (outcome == CL_COMPLETE && command->is_launch)
+            news->kernel_seconds += seconds_of(api, command->event);
+        api->clReleaseEvent(command->event);
+        queue->ended++;
     }
-    queue->count = 0;
-    return code;
+    news->idle = queue->ended == queue->count;
+    if (news->idle)
+        queue->ended = queue->count = 0;
+    return opencl_check(outcome, "a queued command", error);
 }
 
-static void close_device(void *state) {
-    struct opencl *self = state;
+static void release_all(struct opencl *self) {
     const struct opencl_api *api = &self->target.api;
-    for (struct queue *queue = self->queues; queue < self->queues + DEVICE_QUEUES; queue++) {
-        settle(api, queue, NULL);
+    for (struct queue *queue = self->queues; queue < self->queues + DEVICE_QUEUES; queue++)
         if (queue->handle)
             api->clReleaseCommandQueue(queue->handle);
-    }
     for (size_t i = 0; i < COUNT_OF(self->programs); i++)
         opencl_program_release(&self->target, &self->programs[i]);
     opencl_program_release(&self->target, &self->solo_program);
     if (self->target.context)
         api->clReleaseContext(self->target.context);
+    if (self->staging)
+        munmap(self->staging, ALL_STAGING_BYTES);
+}
+
+static void close_device(void *state, bool abandoned) {
+    struct opencl *self = state;
+    if (!abandoned)
+        release_all(self);
+    bell_release(self->bell);
     free(self);
 }
 
@@ -128,17 +151,21 @@ static void release(void *state, union device_memory memory) {
     ((struct opencl *)state)->target.api.clReleaseMemObject(memory.object);
 }
 
+static char *staging(void *state, unsigned queue) {
+    return ((struct opencl *)state)->staging + (size_t)queue * DEVICE_STAGING_BYTES;
+}
+
 static cl_event *next_event(struct opencl *self, unsigned queue) {
-    return &self->queues[queue].pending[self->queues[queue].count].event;
+    return &self->queues[queue].commands[self->queues[queue].count].event;
 }
 
 /* Keeps the event of the command that was just queued, and sends the command on its way. */
 static synchro_code submit(struct opencl *self, unsigned which, bool is_launch,
                            synchro_error *error) {
     struct queue *queue = &self->queues[which];
-    queue->pending[queue->count++].is_launch = is_launch;
-    if (queue->count == MOST_PENDING)
-        return settle(&self->target.api, queue, error);
+    struct command *command = &queue->commands[queue->count++];
+    command->is_launch = is_launch;
+    command->rings = false;
     return OPENCL_CALL(&self->target.api, error, clFlush, queue->handle);
 }
 
@@ -205,15 +232,27 @@ static synchro_code order(void *state, unsigned queue, unsigned after, synchro_e
         return SYNCHRO_OK;
     /* Queues run in order and are always flushed, so the last event stands for all. */
     return ENQUEUE(self, queue, false, error, clEnqueueBarrierWithWaitList, 1,
-                   &earlier->pending[earlier->count - 1].event);
+                   &earlier->commands[earlier->count - 1].event);
 }
 
-static synchro_code wait_for(void *state, unsigned queue, double *seconds, synchro_error *error) {
+static synchro_code wait_for(void *state, unsigned which, double seconds, struct queue_news *news,
+                             synchro_error *error) {
     struct opencl *self = state;
-    synchro_code code = settle(&self->target.api, &self->queues[queue], error);
-    *seconds += self->queues[queue].seconds;
-    self->queues[queue].seconds = 0;
-    return code;
+    const struct opencl_api *api = &self->target.api;
+    struct queue *queue = &self->queues[which];
+    double deadline = clock_seconds() + seconds;
+    double interval = self->target.info->kind == DEVICE_CPU ? seconds : POLL_SECONDS;
+    for (;;) {
+        synchro_code code = collect(api, queue, news, error);
+        double now = clock_seconds();
+        if (code || news->idle || now >= deadline)
+            return code;
+        struct command *last = &queue->commands[queue->count - 1];
+        if (!last->rings)
+            bell_ring_after(self->bell, api, last->event);
+        last->rings = true;
+        bell_await(self->bell, MIN(now + interval, deadline));
+    }
 }
 
 const struct driver opencl_driver = {
@@ -224,6 +263,7 @@ const struct driver opencl_driver = {
     .load = load,
     .allocate = allocate,
     .release = release,
+    .staging = staging,
     .upload = upload,
     .download = download,
     .copy = copy,

@@ -36,6 +36,7 @@ __attribute__((constructor)) static void read_settings(void) {
     read_setting("FAKE_CUDA_DEVICES", &fake_cuda.devices);
     read_setting("FAKE_CUDA_FAIL_AT", &fake_cuda.fail_at);
     read_setting("FAKE_CUDA_LOST_AFTER", &fake_cuda.lost_after);
+    read_setting("FAKE_CUDA_HANG_AT", &fake_cuda.hang_at);
     read_setting("FAKE_CUDA_WRONG", &fake_cuda.wrong);
     read_setting("FAKE_CUDA_FREE_MEMORY", &fake_cuda.free_memory);
 }

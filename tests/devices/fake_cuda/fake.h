@@ -30,7 +30,7 @@ CUresult call_begin(void);
 void call_end(const CUresult *result);
 
 /* Every handle points to one of these, at the start of a larger structure. */
-enum object_kind { OBJECT_MODULE, OBJECT_STREAM, OBJECT_EVENT, OBJECT_MEMORY };
+enum object_kind { OBJECT_MODULE, OBJECT_STREAM, OBJECT_EVENT, OBJECT_MEMORY, OBJECT_PINNED };
 
 struct object {
     struct object *next;
@@ -49,6 +49,9 @@ char *guarded_new(size_t bytes);
 void guarded_free(char *start, size_t bytes);
 /* The host's address for a range, which must lie inside one allocation. */
 char *memory_at(CUdeviceptr address, size_t bytes);
+/* Whether a range of host memory lies inside one page-locked allocation. */
+bool is_pinned(const void *start, size_t bytes);
+/* Runs all that is queued, as the calls do that wait for the whole context. */
 void streams_drain(void);
 
 struct CUfunc_st {

@@ -87,3 +87,41 @@ CUresult cuMemFree(CUdeviceptr dptr) {
     object_free(allocation, OBJECT_MEMORY);
     return CUDA_SUCCESS;
 }
+
+bool is_pinned(const void *start, size_t bytes) {
+    for (const struct object *object = objects(); object; object = object->next) {
+        if (object->kind != OBJECT_PINNED)
+            continue;
+        const struct allocation *each = (const struct allocation *)object;
+        size_t offset = (uintptr_t)start - (uintptr_t)each->start;
+        if (offset < each->bytes)
+            return bytes <= each->bytes - offset;
+    }
+    return false;
+}
+
+static void unmap(struct object *object) {
+    struct allocation *allocation = (struct allocation *)object;
+    munmap(allocation->start, allocation->bytes);
+}
+
+CUresult cuMemAllocHost(void **pp, size_t bytesize) {
+    API_CALL;
+    *pp = mmap(NULL, bytesize, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    REQUIRE(*pp != MAP_FAILED);
+    struct allocation *allocation = object_new(OBJECT_PINNED, sizeof *allocation);
+    allocation->object.destroy = unmap;
+    allocation->start = *pp;
+    allocation->bytes = bytesize;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuMemFreeHost(void *p) {
+    API_CALL;
+    const struct object *object = objects();
+    while (object && (object->kind != OBJECT_PINNED || ((struct allocation *)object)->start != p))
+        object = object->next;
+    streams_drain();
+    object_free(object, OBJECT_PINNED);
+    return CUDA_SUCCESS;
+}

@@ -18,7 +18,7 @@ struct command {
     CUfunction function;
     struct launch shape;
     union driver_argument arguments[KERNEL_MOST_PARAMETERS];
-    char staged[];
+    long number; /* of a launch, from 1 */
 };
 
 struct CUstream_st {
@@ -35,17 +35,18 @@ struct CUevent_st {
     double seconds;
 };
 
-static struct command *enqueue(CUstream stream, struct command model, size_t staged) {
+static void enqueue(CUstream stream, struct command model) {
     object_check(stream, OBJECT_STREAM);
-    struct command *command = malloc(sizeof *command + staged);
+    struct command *command = malloc(sizeof *command);
     REQUIRE(command);
     *command = model;
     *(stream->first ? &stream->last->next : &stream->first) = command;
     stream->queued++;
-    return stream->last = command;
+    stream->last = command;
 }
 
-static void advance(CUstream stream, size_t position) {
+/* False if it comes to the launch that hangs. */
+static bool advance(CUstream stream, size_t position) {
     while (stream->done < position) {
         struct command *command = stream->first;
         switch (command->kind) {
@@ -57,6 +58,8 @@ static void advance(CUstream stream, size_t position) {
                 ((uint32_t *)command->to)[i] = command->value;
             break;
         case LAUNCH:
+            if (command->number == fake_cuda.hang_at)
+                return false;
             if (!fake_cuda.wrong)
                 grid_run(command->function, &command->shape, command->arguments);
             break;
@@ -64,19 +67,24 @@ static void advance(CUstream stream, size_t position) {
             command->event->seconds = clock_seconds();
             break;
         case AWAIT:
-            advance(command->other, command->count);
+            if (!advance(command->other, command->count))
+                return false;
             break;
         }
         stream->first = command->next;
         stream->done++;
         free(command);
     }
+    return true;
 }
 
 void streams_drain(void) {
-    for (struct object *object = objects(); object; object = object->next)
-        if (object->kind == OBJECT_STREAM)
-            advance((CUstream)object, ((CUstream)object)->queued);
+    for (struct object *object = objects(); object; object = object->next) {
+        if (object->kind != OBJECT_STREAM)
+            continue;
+        bool nothing_hangs = advance((CUstream)object, ((CUstream)object)->queued);
+        REQUIRE(nothing_hangs);
+    }
 }
 
 static void discard_commands(struct object *object) {
@@ -101,17 +109,17 @@ CUresult cuStreamDestroy(CUstream hStream) {
     return CUDA_SUCCESS;
 }
 
-CUresult cuStreamSynchronize(CUstream hStream) {
+CUresult cuStreamQuery(CUstream hStream) {
     API_CALL;
-    advance(object_check(hStream, OBJECT_STREAM), hStream->queued);
-    return CUDA_SUCCESS;
+    bool idle = advance(object_check(hStream, OBJECT_STREAM), hStream->queued);
+    return idle ? CUDA_SUCCESS : CUDA_ERROR_NOT_READY;
 }
 
 CUresult cuStreamWaitEvent(CUstream hStream, CUevent hEvent, unsigned Flags) {
     API_CALL;
     REQUIRE(object_check(hEvent, OBJECT_EVENT) && hEvent->stream && Flags == 0);
     enqueue(hStream,
-            (struct command){.kind = AWAIT, .other = hEvent->stream, .count = hEvent->position}, 0);
+            (struct command){.kind = AWAIT, .other = hEvent->stream, .count = hEvent->position});
     return CUDA_SUCCESS;
 }
 
@@ -131,8 +139,7 @@ CUresult cuEventDestroy(CUevent hEvent) {
 
 CUresult cuEventRecord(CUevent hEvent, CUstream hStream) {
     API_CALL;
-    enqueue(hStream, (struct command){.kind = RECORD, .event = object_check(hEvent, OBJECT_EVENT)},
-            0);
+    enqueue(hStream, (struct command){.kind = RECORD, .event = object_check(hEvent, OBJECT_EVENT)});
     hEvent->stream = hStream;
     hEvent->position = hStream->queued;
     return CUDA_SUCCESS;
@@ -150,21 +157,23 @@ CUresult cuEventElapsedTime(float *pMilliseconds, CUevent hStart, CUevent hEnd) 
     return CUDA_SUCCESS;
 }
 
-/* As with pageable memory, an upload is staged at once and a download waits for its stream. */
+/* With pageable memory, these two could block behind a launch. */
 CUresult cuMemcpyHtoDAsync(CUdeviceptr dstDevice, const void *srcHost, size_t ByteCount,
                            CUstream hStream) {
     API_CALL;
-    struct command copy = {.kind = COPY, .to = memory_at(dstDevice, ByteCount), .count = ByteCount};
-    struct command *command = enqueue(hStream, copy, ByteCount);
-    command->from = memcpy(command->staged, srcHost, ByteCount);
+    REQUIRE(is_pinned(srcHost, ByteCount));
+    char *to = memory_at(dstDevice, ByteCount);
+    enqueue(hStream, (struct command){.kind = COPY, .to = to, .from = srcHost, .count = ByteCount});
     return CUDA_SUCCESS;
 }
 
 CUresult cuMemcpyDtoHAsync(void *dstHost, CUdeviceptr srcDevice, size_t ByteCount,
                            CUstream hStream) {
     API_CALL;
-    advance(object_check(hStream, OBJECT_STREAM), hStream->queued);
-    memcpy(dstHost, memory_at(srcDevice, ByteCount), ByteCount);
+    REQUIRE(is_pinned(dstHost, ByteCount));
+    const char *from = memory_at(srcDevice, ByteCount);
+    enqueue(hStream,
+            (struct command){.kind = COPY, .to = dstHost, .from = from, .count = ByteCount});
     return CUDA_SUCCESS;
 }
 
@@ -172,12 +181,10 @@ CUresult cuMemcpyDtoDAsync(CUdeviceptr dstDevice, CUdeviceptr srcDevice, size_t 
                            CUstream hStream) {
     API_CALL;
     REQUIRE(dstDevice >= srcDevice + ByteCount || srcDevice >= dstDevice + ByteCount);
-    enqueue(hStream,
-            (struct command){.kind = COPY,
-                             .to = memory_at(dstDevice, ByteCount),
-                             .from = memory_at(srcDevice, ByteCount),
-                             .count = ByteCount},
-            0);
+    enqueue(hStream, (struct command){.kind = COPY,
+                                      .to = memory_at(dstDevice, ByteCount),
+                                      .from = memory_at(srcDevice, ByteCount),
+                                      .count = ByteCount});
     return CUDA_SUCCESS;
 }
 
@@ -185,7 +192,7 @@ CUresult cuMemsetD32Async(CUdeviceptr dstDevice, unsigned ui, size_t N, CUstream
     API_CALL;
     REQUIRE(dstDevice % sizeof ui == 0);
     char *to = memory_at(dstDevice, N * sizeof ui);
-    enqueue(hStream, (struct command){.kind = FILL, .to = to, .count = N, .value = ui}, 0);
+    enqueue(hStream, (struct command){.kind = FILL, .to = to, .count = N, .value = ui});
     return CUDA_SUCCESS;
 }
 
@@ -207,7 +214,7 @@ CUresult cuLaunchKernel(CUfunction f, unsigned gridDimX, unsigned gridDimY, unsi
         else
             launch.arguments[i].number = *(uint32_t *)kernelParams[i];
     }
-    enqueue(hStream, launch, 0);
-    fake_cuda.launches++;
+    launch.number = ++fake_cuda.launches;
+    enqueue(hStream, launch);
     return CUDA_SUCCESS;
 }
