@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "cluster/launcher.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -46,7 +47,7 @@ static char *task_text(const struct runner *runner) {
     field_set_text(task, "memory", field_text(study->settings, "memory", NULL));
     field_set_number(task, "memory_sharers", runner->cluster->node_size * runner->child_count);
     field_set_text(task, "peer", field_text(study->settings, "peer", NULL));
-    field_set_number(task, "rank", runner->cluster->rank);
+    field_set_number(task, "rank", launcher_find().rank);
     field_set_number(task, "parent", getpid());
     char *text = cJSON_PrintUnformatted(task);
     cJSON_Delete(task);

@@ -51,7 +51,9 @@ static uint64_t step_root(struct batch_engine *engine, bool on_cpu) {
 
 static uint64_t join_batch(struct batch_engine *engine) {
     uint64_t position = 0;
-    return engine->join(engine, &position) == BATCH_MISS ? engine->counts[engine->job.lists] : 0;
+    return engine->join(engine, &(struct plants){0}, &position) == BATCH_MISS
+               ? engine->counts[engine->job.lists]
+               : 0;
 }
 
 static bool time_engine(struct shim_state *state, const struct entry *entry) {
@@ -76,8 +78,9 @@ static bool time_engine(struct shim_state *state, const struct entry *entry) {
 static bool time_images(struct shim_state *state, const struct entry *entry) {
     struct workload *w = &entry->session->workload;
     struct core_list list;
+    struct device *maker = NULL;
     w->search.devices = NULL;
-    bool made = forward_cores(&w->frame, &w->shape, &list);
+    bool made = forward_cores(&w->frame, &w->shape, &list, &maker);
     uint64_t items = 0;
     w->search.devices = entry->devices;
     struct device *device = devices_acquire_for(&w->search, 0, 2 * w->frame.table.words);
@@ -88,7 +91,7 @@ static bool time_images(struct shim_state *state, const struct entry *entry) {
             made = offload_cores(&w->frame, &w->shape, &list, &count);
         } else {
             core_list_free(&list, w->search.budget);
-            made = forward_cores(&w->frame, &w->shape, &list);
+            made = forward_cores(&w->frame, &w->shape, &list, &maker);
             count = list.count;
         }
     }

@@ -42,6 +42,7 @@ synchro_code workload_open(struct workload *workload, uint32_t states, struct bu
         return code;
     const struct set_list *root = frame_root(&workload->frame);
     workload->job = (struct batch_job){
+        .plant_period = audit_tuned(&workload->search, AUDIT_PERIOD),
         .search = search,
         .cores = &workload->cores,
         .root = root,

@@ -1,5 +1,6 @@
 # The tests that need more than a Criterion program. Each runs the self-test, and so every kernel.
-target_sources(test-devices PRIVATE tests/devices/rig.c tests/devices/disguise.c)
+target_sources(test-devices PRIVATE tests/devices/rig.c tests/devices/disguise.c
+                                    tests/devices/harm.c)
 set_target_properties(test-devices PROPERTIES ENABLE_EXPORTS ON)
 set(self_test $<TARGET_FILE:synchro_cli> devices --self-test)
 set(fake_folder "")
@@ -31,6 +32,8 @@ if(cuda_include)
            -DTABLE=${kernel_sources}/common/table.def "-DARCHITECTURES=${cuda_architectures}"
            -P ${device_scripts}/spills.cmake)
 endif()
+
+find_program(SYNCHRO_CLI_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 if(opencl_include)
   target_compile_definitions(test-devices PRIVATE SYNCHRO_WITH_OPENCL)
@@ -72,7 +75,17 @@ if(opencl_include)
   endif()
 endif()
 
-find_program(SYNCHRO_CLI_PYTHON python3 HINTS /usr/bin REQUIRED)
+if(opencl_include AND NOT SYNCHRO_SANITIZE) # whose runtime allows no preloading
+  add_library(halving_shim MODULE tests/devices/halving_shim.c)
+  target_include_directories(halving_shim SYSTEM PRIVATE ${opencl_include})
+  target_link_libraries(halving_shim PRIVATE ${CMAKE_DL_LIBS})
+  add_test(NAME devices-audit
+           COMMAND ${SYNCHRO_CLI_PYTHON} -B ${PROJECT_SOURCE_DIR}/tests/devices/test_audit.py)
+  set_property(TEST devices-audit PROPERTY ENVIRONMENT SYNCHRO=$<TARGET_FILE:synchro_cli>
+               HALVING_SHIM=$<TARGET_FILE:halving_shim> SYNCHRO_CACHE_DIR=
+               PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/ranks)
+endif()
+
 add_test(NAME devices-command
          COMMAND ${SYNCHRO_CLI_PYTHON} -B ${PROJECT_SOURCE_DIR}/tests/devices/test_command.py)
 set_property(TEST devices-command PROPERTY ENVIRONMENT SYNCHRO=$<TARGET_FILE:synchro_cli>

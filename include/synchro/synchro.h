@@ -98,6 +98,7 @@ typedef struct {
     size_t peak_memory;
     const char *const *notes; /* the automaton's, and what may make the answer useless */
     size_t note_count;
+    uint64_t checks_passed; /* planted in this run, to audit the lower bound */
 } synchro_result;
 
 /* Called several times a second, from any of the solver's threads but never from two at once.

@@ -10,8 +10,15 @@ enum {
     EXPAND_WORDS = 4,        /* 64-bit words of the beam's sets in local memory at once */
 };
 
-/* The words of a join's status. */
-enum { JOIN_CANDIDATES, JOIN_UNFINISHED, JOIN_HIT, JOIN_HIT_LOW, JOIN_HIT_HIGH, JOIN_STATUS_WORDS };
+/* The words of a join's status. The last is set if a kernel met an index that is out of range. */
+enum { JOIN_CANDIDATES, JOIN_UNFINISHED, JOIN_GARBAGE, JOIN_STATUS_WORDS };
+
+/* A slot for a hit. All sets of a batch share slot 0, but each plant has its own, and is tested
+ * only under its own word. */
+struct join_hit {
+    u32 found, position_low, position_high;
+    u32 wanted_word;
+};
 
 /* Some cores of one bucket, against one of `parts` shares of the batch. */
 struct join_task {

@@ -143,8 +143,9 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
                  GLOBAL const lanes *base, GLOBAL const u32 *core_words, GLOBAL const u64 *sets,
                  GLOBAL u32 *candidates, GLOBAL u32 *status, GLOBAL const u64 *guards,
                  GLOBAL const lanes *sliced, GLOBAL const struct join_task *tasks,
-                 GLOBAL const u16 *paths, GLOBAL u32 *progress, u32 first_task, u32 count,
-                 u32 pitch, u32 width LOCAL_PARAMETER) {
+                 GLOBAL const u16 *paths, GLOBAL u32 *progress, GLOBAL const u32 *slots,
+                 GLOBAL struct join_hit *hits, u32 first_task, u32 count, u32 pitch, u32 plants,
+                 u32 width LOCAL_PARAMETER) {
     const u32 words = SET_WORDS(width) / 2;
     const u32 guard_words = plan->guard_words;
     const u32 stages = plan->stages;
@@ -155,7 +156,8 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
     const u64 blocks = (count + BLOCK - 1) / BLOCK;
     const u32 begin = (u32)(blocks * task.part / task.parts);
     const u32 end = (u32)(blocks * (task.part + 1) / task.parts);
-    struct stream stream = {begin + progress[number], end, 0, 0, false};
+    const u32 done = in_range(progress[number], end - begin + 1, status) ? progress[number] : 0;
+    struct stream stream = {begin + done, end, 0, 0, false};
     if (TEAM_ID == 0) {
         *space.held = 0;
         *space.burnt = 0;
@@ -176,12 +178,15 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
                 const u32 set = space.picks[lane];
                 passing = lanes_without(passing, lanes_first(lane + 1));
                 TEAM_ADD(space.burnt, CANDIDATE_FUEL);
+                const u32 slot = in_range(slots[set], 1 + plants, status) ? slots[set] : 0;
+                if (slot && hits[slot].wanted_word != core_words[core])
+                    continue;
                 const bool stored =
                     store_candidate(candidates, plan->candidate_room, status, set, core);
                 /* A full buffer loses nothing: the pair is tested on the spot. */
-                if (!stored && !ATOMIC_OR(status + JOIN_HIT, 0))
+                if (!stored && !ATOMIC_OR(&hits->found, 0))
                     refine_word(plan, shortcuts, base, core_words[core], sets + (size_t)set * words,
-                                status);
+                                hits + slot);
             }
         }
     }

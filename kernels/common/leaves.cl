@@ -1,6 +1,7 @@
-/* Marks each B of a task that contains some A of it. A work-item keeps the head of one B in
- * registers. The group copies the heads of A to local memory a tile at a time, and all its items
- * read the same word of it at once. The tails are read only when the heads fit. */
+/* Marks each B of a task that contains some A of it, with 1 + the number of that A. A work-item
+ * keeps the head of one B in registers. The group copies the heads of A to local memory a tile at a
+ * time, and all its items read the same word of it at once. The tails are read only when the heads
+ * fit. */
 
 FUNCTION bool leaves_confirm(GLOBAL const u32 *a, GLOBAL const u32 *b, u32 words, u32 proper) {
     u32 outside = 0, extra = 0;
@@ -42,7 +43,7 @@ KERNEL void leaves(GLOBAL const u32 *sets, GLOBAL const struct leaf_task *tasks,
                 }
                 if (!outside &&
                     leaves_confirm(sets + (a + i) * words, sets + b * words, words, proper)) {
-                    ATOMIC_OR(marks + b / 32, 1U << b % 32);
+                    ATOMIC_MAX(marks + b, 1 + a + i);
                     open = false;
                 }
             }

@@ -1,7 +1,7 @@
 /* Appends what each group of the launch before left in its own part of `staged`, in order: only
  * neighbours in word order are alike enough to cover each other. */
-KERNEL void pack(GLOBAL const u64 *staged, GLOBAL const u32 *counts, GLOBAL u64 *out,
-                 GLOBAL u32 *total, u32 out_first, u32 record_words LOCAL_PARAMETER) {
+KERNEL void pack(GLOBAL const u64 *staged, GLOBAL const u32 *counts, GLOBAL u64 *out, u32 out_first,
+                 u32 record_words LOCAL_PARAMETER) {
     LOCAL u32 *before = LOCAL_MEMORY;
     u32 sum = 0;
     if (TEAM_ID == 0)
@@ -18,6 +18,4 @@ KERNEL void pack(GLOBAL const u64 *staged, GLOBAL const u32 *counts, GLOBAL u64 
     TEAM_FOR(i, count * record_words) {
         out[i] = staged[i];
     }
-    if (TEAM_ID == 0 && GROUP_ID + 1 == GROUP_COUNT)
-        *total = *before + count;
 }

@@ -56,7 +56,8 @@ FUNCTION void pass_sieve(GLOBAL const struct join_plan *plan, GLOBAL const u64 *
 
 KERNEL void sift(GLOBAL const struct join_plan *plan, GLOBAL const u16 *maps,
                  GLOBAL const u64 *sieve, GLOBAL const u32 *core_words, GLOBAL const u64 *sets,
-                 GLOBAL u32 *candidates, GLOBAL const u32 *status, u32 width LOCAL_PARAMETER) {
+                 GLOBAL u32 *candidates, GLOBAL u32 *status, u32 set_count, u32 core_count,
+                 u32 width LOCAL_PARAMETER) {
     const u32 words = SET_WORDS(width) / 2;
     const u32 total = lesser(status[JOIN_CANDIDATES], plan->candidate_room);
     LOCAL lanes *passed = (LOCAL lanes *)LOCAL_MEMORY, *planes = passed + 3 + 128 * words;
@@ -66,9 +67,11 @@ KERNEL void sift(GLOBAL const struct join_plan *plan, GLOBAL const u16 *maps,
         LOCAL lanes *spare = passed + 1, *block = spare + 1 + 64 * words;
         SCALAR TEAM_FOR(i, BLOCK) {
             const u32 at = i < count ? 2 * i : 0;
+            const u32 set = in_range(own[at], set_count, status) ? own[at] : 0;
+            const u32 core = in_range(own[at + 1], core_count, status) ? own[at + 1] : 0;
             for (u32 w = 0; w < words; w++)
-                column_put(block + 1, i, w, sets[(size_t)own[at] * words + w]);
-            column_put(planes, i, 0, letter_digits(plan, core_words[own[at + 1]]));
+                column_put(block + 1, i, w, sets[(size_t)set * words + w]);
+            column_put(planes, i, 0, letter_digits(plan, core_words[core]));
         }
         if (TEAM_ID == 0) {
             *passed = lanes_fill(0);

@@ -8,6 +8,14 @@ struct probe {
     u32 first, states, strides, stride_bits;
 };
 
+/* A CPU device shares the host's memory, so no index that another kernel wrote is used unchecked.
+ */
+FUNCTION bool in_range(u32 index, u32 end, GLOBAL u32 *status) {
+    if (index >= end)
+        ATOMIC_OR(status + JOIN_GARBAGE, 1);
+    return index < end;
+}
+
 /* Bit i: the word leads state 64 w + i out of the set. */
 FUNCTION u64 led_outside(const struct probe *probe, u32 w) {
     u64 outside = 0;
@@ -25,7 +33,7 @@ FUNCTION u64 led_outside(const struct probe *probe, u32 w) {
 /* Records a hit if `word` leads a set of the base into `set`. The first to do so is kept. */
 FUNCTION void refine_word(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcuts,
                           GLOBAL const lanes *base, u32 word, GLOBAL const u64 *set,
-                          GLOBAL u32 *status) {
+                          GLOBAL struct join_hit *hit) {
     const u32 count = plan->base_count, pitch = plan->base_pitch, stride_words = plan->stride_words;
     struct probe probe = {shortcuts, set, 0, word, plan->states, plan->strides, plan->stride_bits};
     for (u32 i = 0; i < probe.strides; i++, probe.first /= stride_words)
@@ -46,9 +54,9 @@ FUNCTION void refine_word(GLOBAL const struct join_plan *plan, GLOBAL const u16 
         }
         if (lanes_any(inside)) {
             const u64 position = (u64)word * count + block * BLOCK + lanes_lowest(inside);
-            if (ATOMIC_CAS(status + JOIN_HIT, 0, 1) == 0) {
-                status[JOIN_HIT_LOW] = (u32)position;
-                status[JOIN_HIT_HIGH] = (u32)(position >> 32);
+            if (ATOMIC_CAS(&hit->found, 0, 1) == 0) {
+                hit->position_low = (u32)position;
+                hit->position_high = (u32)(position >> 32);
             }
             return;
         }

@@ -6,10 +6,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum {
-    HEADER = 64, /* holds the block's size and keeps its alignment */
-    HUGE_PAGE = 2 << 20,
-};
+enum { HUGE_PAGE = 2 << 20 };
 
 /* Mapped blocks cost system calls, but malloc would keep freed ones resident. The sanitizers check
  * bounds only in blocks from malloc. */
@@ -53,11 +50,11 @@ static size_t gross_size(size_t count, size_t size) {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
         return 0;
-    return bytes + HEADER;
+    return bytes + BUDGET_HEADER;
 }
 
 static size_t *header_of(void *block) {
-    return (size_t *)((char *)block - HEADER);
+    return (size_t *)((char *)block - BUDGET_HEADER);
 }
 
 static void *finish(void *base, size_t bytes) {
@@ -66,7 +63,7 @@ static void *finish(void *base, size_t bytes) {
         madvise(base, bytes, MADV_HUGEPAGE);
 #endif
     *(size_t *)base = bytes;
-    return (char *)base + HEADER;
+    return (char *)base + BUDGET_HEADER;
 }
 
 void *budget_alloc(struct budget *budget, size_t count, size_t size) {
@@ -78,7 +75,7 @@ void *budget_alloc(struct budget *budget, size_t count, size_t size) {
         base = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (base != MAP_FAILED)
             return finish(base, bytes);
-    } else if (posix_memalign(&base, HEADER, bytes) == 0) {
+    } else if (posix_memalign(&base, BUDGET_HEADER, bytes) == 0) {
         return finish(memset(base, 0, bytes), bytes);
     }
     budget_refund(budget, bytes);
@@ -102,7 +99,7 @@ void *budget_resize(struct budget *budget, void *block, size_t count, size_t siz
 #endif
     void *moved = budget_alloc(budget, count, size);
     if (moved) {
-        memcpy(moved, block, MIN(old, bytes) - HEADER);
+        memcpy(moved, block, MIN(old, bytes) - BUDGET_HEADER);
         budget_free(budget, block);
     }
     return moved;

@@ -6,6 +6,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* Bytes that each block costs beyond its own: they hold its size and keep its alignment. */
+enum { BUDGET_HEADER = 64 };
+
 struct budget {
     size_t limit;
     atomic_size_t used, peak;

@@ -261,6 +261,17 @@ void checkpoint_put(struct checkpoint *checkpoint, struct packer record) {
     pthread_mutex_unlock(&c->lock);
 }
 
+void checkpoint_forget(struct checkpoint *checkpoint, bool (*doubted)(struct unpacker record)) {
+    struct checkpoint *c = checkpoint;
+    pthread_mutex_lock(&c->lock);
+    for (struct stored *record = c->records; record < c->records + c->count; record++)
+        if (record->size && doubted(unpacker_of(record->bytes, record->size)))
+            record->size = 0;
+    c->dirty = true;
+    pthread_cond_signal(&c->changed);
+    pthread_mutex_unlock(&c->lock);
+}
+
 synchro_code checkpoint_flush(struct checkpoint *checkpoint, synchro_error *error) {
     write_records(checkpoint);
     pthread_mutex_lock(&checkpoint->lock);

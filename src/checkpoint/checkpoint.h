@@ -30,6 +30,8 @@ synchro_code checkpoint_find(struct checkpoint *checkpoint, struct fingerprint k
                              struct unpacker *bytes, synchro_error *error);
 /* Replaces the current record, and takes the packer's bytes. The file follows shortly. */
 void checkpoint_put(struct checkpoint *checkpoint, struct packer record);
+/* Empties the records that `doubted` picks, so that a later run solves their problems anew. */
+void checkpoint_forget(struct checkpoint *checkpoint, bool (*doubted)(struct unpacker record));
 synchro_code checkpoint_refuse(const struct checkpoint *checkpoint, const char *cause,
                                synchro_error *error);
 

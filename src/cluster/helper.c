@@ -29,6 +29,7 @@ struct helper {
     bool asking, granted;
     struct claim grant;
     size_t unclaimed;
+    uint64_t checks_reported;
 };
 
 static void stop_search(struct helper *helper) {
@@ -166,9 +167,32 @@ static size_t unclaimed_chunks(struct foreman *foreman) {
     return unclaimed;
 }
 
+static void report_audit(struct helper *helper) {
+    struct search *search = helper->search;
+    for (const char *warning; (warning = devices_take_warning(search->devices));) {
+        struct packer message = order_begin(helper->job);
+        pack_text(&message, warning);
+        report(helper, REPORT_WARNING, message);
+    }
+    unsigned findings = 0;
+    if (audit_relies_on_device(search))
+        findings |= FOUND_DEVICE_IN_PROOF;
+    if (atomic_exchange(&search->audit.device_was_wrong, false))
+        findings |= FOUND_DEVICE_WRONG;
+    if (search->audit.cpu_failure)
+        findings |= FOUND_CPU_WRONG;
+    uint64_t passed = search->audit.passed;
+    struct packer message = order_begin(helper->job);
+    pack_number(&message, passed - helper->checks_reported);
+    helper->checks_reported = passed;
+    pack_number(&message, findings);
+    report(helper, REPORT_AUDIT, message);
+}
+
 static void refute_chunks(struct foreman *foreman, uint64_t length, struct claim claim) {
     struct helper *helper = (struct helper *)foreman;
     pthread_mutex_lock(&helper->lock);
+    report_audit(helper);
     struct packer message = order_begin(helper->job);
     pack_number(&message, length);
     pack_claim(&message, claim);
@@ -184,6 +208,7 @@ static void end_round(struct helper *helper) {
         report(helper, REPORT_WORD, message);
         helper->bound = search->upper;
     }
+    report_audit(helper);
     report(helper, REPORT_IDLE, order_begin(helper->job));
     helper->round++;
     helper->asking = false;
@@ -200,6 +225,7 @@ static uint64_t await_next_length(struct foreman *foreman, uint64_t length) {
     struct helper *helper = (struct helper *)foreman;
     synchro_error error;
     pthread_mutex_lock(&helper->lock);
+    report_audit(helper);
     if (devices_check(helper->search->devices, &error))
         report_error(helper, REPORT_ERROR, &error);
     end_round(helper);
@@ -235,6 +261,7 @@ static synchro_code assist(struct helper *helper, synchro_solver *solver, const 
     helper->bound = job->length + 1;
     search.upper = job->word ? SYNCHRO_NO_WORD : helper->bound;
     helper->search = &search;
+    helper->checks_reported = 0;
     devices_tune(solver->devices, search.tuning);
     devices_begin(solver->devices);
 

@@ -56,6 +56,36 @@ static void take_refutation(struct leader *leader, unsigned rank, struct unpacke
         chunks_refute_for(leader->chunks, rank, length, claim);
 }
 
+/* Findings that come between two jobs wait for the next. */
+static void apply_findings(struct leader *leader) {
+    if (!leader->chunks)
+        return;
+    struct search *search = leader->chunks->search;
+    if (leader->findings & FOUND_DEVICE_WRONG)
+        audit_doubt_devices(search);
+    if (leader->findings & FOUND_CPU_WRONG)
+        audit_check(search, false, "another rank's work");
+    leader->findings = 0;
+}
+
+static void take_audit(struct leader *leader, bool current, struct unpacker *report) {
+    uint64_t passed = unpack_number(report, UINT64_MAX);
+    unsigned findings = (unsigned)unpack_number(report, UINT8_MAX);
+    if (current)
+        audit_pass(leader->chunks->search, passed);
+    if (current && findings & FOUND_DEVICE_IN_PROOF)
+        audit_rely_on_device(leader->chunks->search);
+    leader->findings |= findings;
+    apply_findings(leader);
+}
+
+static void take_warning(struct leader *leader, unsigned rank, struct unpacker *report) {
+    char warning[2 * sizeof(synchro_error)];
+    snprintf(warning, sizeof warning, "rank %u: %s", rank, unpack_text(report));
+    if (leader->chunks)
+        search_warn(leader->chunks->search, warning);
+}
+
 /* search_offer replays it. */
 static void take_word(struct leader *leader, struct unpacker *report) {
     uint64_t length = 0;
@@ -95,6 +125,10 @@ static void handle(struct leader *leader, const struct message *message) {
         leader->on_signal();
     } else if (message->tag == REPORT_ERROR) {
         take_error(leader, message->from, &report);
+    } else if (message->tag == REPORT_AUDIT) {
+        take_audit(leader, current, &report);
+    } else if (message->tag == REPORT_WARNING) {
+        take_warning(leader, message->from, &report);
     } else if (current && message->tag == REPORT_ASK) {
         grant(leader, message->from, &report);
     } else if (current && message->tag == REPORT_REFUTED) {
@@ -141,6 +175,7 @@ static void invite(struct crew *crew, struct chunks *chunks) {
     struct leader *leader = (struct leader *)crew;
     pthread_mutex_lock(&leader->lock);
     leader->chunks = chunks;
+    apply_findings(leader);
     leader->bound = chunks->length + 1;
     leader->job++;
     struct packer message = order_begin(leader->job);

@@ -19,6 +19,7 @@ struct leader {
     uint64_t job, bound;
     struct chunks *chunks;    /* NULL between jobs */
     unsigned ready, finished; /* helpers that have answered ORDER_START, and ORDER_QUIT */
+    unsigned findings;        /* flags of enum finding */
     synchro_error failure;
 };
 

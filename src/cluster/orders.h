@@ -22,12 +22,17 @@ enum order {
     REPORT_READY,   /* a code and a message; it answers ORDER_START */
     REPORT_ASK,     /* a round, the most chunks wanted */
     REPORT_REFUTED, /* a length, a claim */
+    REPORT_AUDIT,   /* further checks passed, and flags of enum finding; before what they are for */
+    REPORT_WARNING, /* a text */
     REPORT_WORD,
     REPORT_IDLE,   /* it gives back what it holds */
     REPORT_ERROR,  /* a code and a message */
     REPORT_SIGNAL, /* it was told to stop */
     REPORT_QUIT,   /* its last message; it answers ORDER_QUIT */
 };
+
+/* What the audit of a helper has found. */
+enum finding { FOUND_DEVICE_IN_PROOF = 1, FOUND_DEVICE_WRONG = 2, FOUND_CPU_WRONG = 4 };
 
 /* Owns its table, its flags and its word, and must not move. */
 struct job {

@@ -14,13 +14,27 @@ static const struct driver *driver_of(const struct device *device) {
     return device->info->driver;
 }
 
-bool device_fail(struct device *device, synchro_code code, const char *format, ...) {
+static void record_failure(struct device *device, synchro_code code, const char *format,
+                           va_list arguments) {
     if (!device_ok(device))
-        return false;
+        return;
     device->failure.code = code;
+    vsnprintf(device->failure.message, sizeof device->failure.message, format, arguments);
+}
+
+bool device_fail(struct device *device, synchro_code code, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(device->failure.message, sizeof device->failure.message, format, arguments);
+    record_failure(device, code, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+bool device_fail_check(struct device *device, const char *format, ...) {
+    device->wrong |= device_ok(device);
+    va_list arguments;
+    va_start(arguments, format);
+    record_failure(device, SYNCHRO_ERROR_DEVICE, format, arguments);
     va_end(arguments);
     return false;
 }

@@ -37,6 +37,7 @@ struct device {
     double patience;
     bool abandoned; /* with commands that never ended; the driver is not called again */
     bool overdue;   /* and that was its only fault */
+    bool wrong;     /* the failure is a wrong result, which puts the earlier ones in doubt */
 };
 
 /* A zeroed one is empty. */
@@ -69,6 +70,9 @@ static inline bool device_ok(const struct device *device) {
 /* Records a failure unless there is one already. Returns false. */
 bool device_fail(struct device *device, synchro_code code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+/* The same for a result that is wrong. */
+bool device_fail_check(struct device *device, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 /* Clears a failure of the kind SYNCHRO_ERROR_MEMORY. */
 void device_forgive(struct device *device);
 

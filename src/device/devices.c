@@ -85,7 +85,6 @@ struct devices {
     bool asked, exclusive, promising;
     double start_after, join_after, least_memory, patience, began;
     enum kernel_shape shape;
-    struct search *watched;
     /* That of the solver's own thread. A driver may start threads in any call, and may count the
      * cores by its caller's binding, so a worker gives up its one core while it calls a driver. */
     struct binding binding;
@@ -201,18 +200,12 @@ void devices_begin(struct devices *devices) {
         return;
     devices->began = clock_seconds();
     devices->cpu_work = 0;
-    devices->watched = NULL;
     for (size_t i = 0; i < devices->count; i++) {
         struct slot *slot = &devices->slots[i];
         slot->work = slot->chunks = slot->redone = slot->device.launches = 0;
         slot->device.kernel_seconds = 0;
         slot->overran = false;
     }
-}
-
-void devices_watch(struct devices *devices, struct search *search) {
-    if (devices)
-        devices->watched = search;
 }
 
 synchro_code devices_check(const struct devices *devices, synchro_error *error) {
@@ -401,21 +394,44 @@ static struct device *acquire(struct devices *devices, unsigned worker, uint32_t
 }
 
 struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_t words) {
-    if (!devices)
-        return NULL;
-    return acquire(devices, worker, words, FIRST_BLOCK_KERNEL, devices->watched);
+    return acquire(devices, worker, words, FIRST_BLOCK_KERNEL, NULL);
 }
 
 struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t words) {
     return acquire(search->devices, worker, words, KERNEL_COUNT, search);
 }
 
+struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t words) {
+    return acquire(search->devices, worker, words, FIRST_BLOCK_KERNEL, search);
+}
+
 size_t devices_index(const struct devices *devices, const struct device *device) {
     return (size_t)((const struct slot *)device - devices->slots);
 }
 
+/* Under the lock. `search` may be NULL. */
+static void retire(struct devices *devices, struct slot *slot, struct search *search) {
+    snprintf(slot->warning, sizeof slot->warning, "%s (%s) failed and is no longer used: %s",
+             slot->entry->info.id, slot->entry->info.name, slot->device.failure.message);
+    slot->retired = true;
+    slot->overran = slot->device.overdue;
+    update_phase(devices);
+    if (search && slot->device.wrong)
+        audit_doubt_devices(search);
+}
+
+void devices_convict(struct search *search, struct device *device, const char *message) {
+    struct devices *devices = search->devices;
+    pthread_mutex_lock(&devices->lock);
+    device_fail_check(device, "%s", message);
+    device->wrong = true; /* also if it was retired for another cause */
+    retire(devices, &devices->slots[devices_index(devices, device)], search);
+    pthread_mutex_unlock(&devices->lock);
+}
+
 bool devices_release(struct devices *devices, struct device *device, uint64_t work) {
     struct slot *slot = &devices->slots[devices_index(devices, device)];
+    struct search *search = device->search;
     bool done = device_wait_all(device);
     device_forgive(device);
     device_watch(device, NULL, devices->patience);
@@ -425,13 +441,8 @@ bool devices_release(struct devices *devices, struct device *device, uint64_t wo
     slot->work += done ? work : 0;
     slot->chunks += done && slot->ready;
     slot->redone += !done;
-    if (!device_ok(device)) {
-        snprintf(slot->warning, sizeof slot->warning, "%s (%s) failed and is no longer used: %s",
-                 slot->entry->info.id, slot->entry->info.name, device->failure.message);
-        slot->retired = true;
-        slot->overran = device->overdue;
-        update_phase(devices);
-    }
+    if (!device_ok(device))
+        retire(devices, slot, search);
     slot->busy = false;
     pthread_cond_broadcast(&devices->released);
     pthread_mutex_unlock(&devices->lock);

@@ -59,8 +59,6 @@ void devices_tune(struct devices *devices, const struct tuning *tuning);
 
 /* Before each automaton: restarts the clock and the counters. */
 void devices_begin(struct devices *devices);
-/* Until the next devices_begin, the limits of `search` bound the waits after devices_acquire. */
-void devices_watch(struct devices *devices, struct search *search);
 /* SYNCHRO_ERROR_DEVICE once every device that was asked for has failed. Never under auto, and not
  * for the search whose limit a device overran: that one ends with its bounds. */
 synchro_code devices_check(const struct devices *devices, synchro_error *error);
@@ -92,9 +90,13 @@ struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_
 /* The same from the search's devices, with the kernels over blocks tested too, and with waits that
  * its limits bound. NULL also if the search is stopped during the test. */
 struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t words);
+/* The same, with only the kernels tested that device/leaves.h needs. */
+struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t words);
 /* Waits for the queues. True: the results hold, and `work` (in the engine's units) is credited.
  * False: redo the chunk elsewhere. The device is then retired, unless it only lacked room. */
 bool devices_release(struct devices *devices, struct device *device, uint64_t work);
+/* Retires a device that nobody holds, for a result that has turned out to be wrong. */
+void devices_convict(struct search *search, struct device *device, const char *message);
 void devices_count_cpu(struct devices *devices, uint64_t work);
 
 /* Below DEVICES_MOST: index by it the buffers that stay on a device between chunks. After the

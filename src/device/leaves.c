@@ -4,6 +4,8 @@
 
 #include "base/util.h"
 #include "device/device.h"
+#include "search/search.h"
+#include "sets/list.h"
 
 #include "common/leaves_layout.h"
 
@@ -19,11 +21,17 @@ enum {
     PARCEL_PAIRS = 1 << 28, /* keeps a launch short enough for a display's watchdog */
 };
 
+/* For a set of B in a parcel: its sets of A there, and the caller's mark, or NULL for a plant. */
+struct query {
+    u32 a_first, a_count;
+    bool *mark;
+};
+
 struct parcel {
     char *sets;
     struct leaf_task *tasks;
-    bool **targets; /* for each task, the caller's mark of its first B */
-    u32 *marks;
+    struct query *queries; /* by set; those of A have no sets to be compared with */
+    u32 *marks;            /* by set: 1 + the number of a subset, or 0 */
     struct buffer set_buffer, task_buffer, mark_buffer;
     size_t set_count, task_count, pairs;
 };
@@ -33,12 +41,9 @@ struct shipment {
     const struct leaves *batch;
     size_t set_bytes, set_room, task_room;
     unsigned turn;
+    uint64_t random;
     struct parcel parcels[DEVICE_QUEUES];
 };
-
-static size_t mark_bytes(size_t sets) {
-    return ceil_div(sets, 32) * sizeof(u32);
-}
 
 static size_t tasks_for(size_t a_count, size_t b_count) {
     return ceil_div(a_count, TASK_A) * ceil_div(b_count, TASK_B);
@@ -46,7 +51,7 @@ static size_t tasks_for(size_t a_count, size_t b_count) {
 
 /* As much room as the batch needs, within a small share of what the device and the budget have. */
 static void choose_room(struct shipment *shipment) {
-    size_t sets = 0, tasks = 0;
+    size_t sets = 4 * shipment->batch->plants, tasks = shipment->batch->plants / TASK_B;
     for (size_t i = 0; i < shipment->batch->count; i++) {
         const struct leaf *leaf = &shipment->batch->items[i];
         sets += 2 * MAX(leaf->a_count, leaf->b_count);
@@ -55,7 +60,7 @@ static void choose_room(struct shipment *shipment) {
     size_t on_device = device_room(shipment->device),
            on_host = budget_left(shipment->device->budget);
     size_t bytes = MIN(MIN(on_device, on_host) / 16, (size_t)PARCEL_BYTES);
-    shipment->set_room = MAX(MIN(sets, bytes / shipment->set_bytes), 2);
+    shipment->set_room = MAX(MIN(sets, bytes / (shipment->set_bytes + sizeof(struct query))), 4);
     size_t half = shipment->set_room / 2;
     tasks = MIN(MIN(tasks, (size_t)PARCEL_TASKS), half);
     shipment->task_room = MAX(tasks, tasks_for(MIN(half, PIECE_A), MIN(half, PIECE_B)));
@@ -68,15 +73,15 @@ static bool parcel_open(const struct shipment *shipment, struct parcel *parcel) 
         return device_ok(device);
     parcel->sets = budget_alloc(device->budget, sets, shipment->set_bytes);
     parcel->tasks = budget_alloc(device->budget, tasks, sizeof *parcel->tasks);
-    parcel->targets = budget_alloc(device->budget, tasks, sizeof *parcel->targets);
-    parcel->marks = budget_alloc(device->budget, mark_bytes(sets), 1);
-    if (!parcel->sets || !parcel->tasks || !parcel->targets || !parcel->marks) {
+    parcel->queries = budget_alloc(device->budget, sets, sizeof *parcel->queries);
+    parcel->marks = budget_alloc(device->budget, sets, sizeof *parcel->marks);
+    if (!parcel->sets || !parcel->tasks || !parcel->queries || !parcel->marks) {
         device_fail(device, SYNCHRO_ERROR_MEMORY, "no room to pack a batch of leaves");
         return false;
     }
     return device_allocate(device, &parcel->set_buffer, sets * shipment->set_bytes) &&
            device_allocate(device, &parcel->task_buffer, tasks * sizeof *parcel->tasks) &&
-           device_allocate(device, &parcel->mark_buffer, mark_bytes(sets));
+           device_allocate(device, &parcel->mark_buffer, sets * sizeof(u32));
 }
 
 static void parcel_close(struct device *device, struct parcel *parcel) {
@@ -85,7 +90,7 @@ static void parcel_close(struct device *device, struct parcel *parcel) {
     device_free(device, &parcel->mark_buffer);
     budget_free(device->budget, parcel->sets);
     budget_free(device->budget, parcel->tasks);
-    budget_free(device->budget, parcel->targets);
+    budget_free(device->budget, parcel->queries);
     budget_free(device->budget, parcel->marks);
 }
 
@@ -98,7 +103,7 @@ static void parcel_send(struct shipment *shipment, unsigned queue) {
                   parcel->set_count * shipment->set_bytes);
     device_upload(device, queue, &parcel->task_buffer, 0, parcel->tasks,
                   parcel->task_count * sizeof *parcel->tasks);
-    device_fill(device, queue, &parcel->mark_buffer, 0, 0, mark_bytes(parcel->set_count));
+    device_fill(device, queue, &parcel->mark_buffer, 0, 0, parcel->set_count * sizeof(u32));
     struct launch launch = {
         .queue = queue,
         .groups = parcel->task_count,
@@ -112,17 +117,39 @@ static void parcel_send(struct shipment *shipment, unsigned queue) {
     device_launch(device, KERNEL_leaves, launch, arguments, COUNT_OF(arguments));
 }
 
+static bool is_subset(const struct shipment *shipment, const struct parcel *parcel, u32 a, u32 b) {
+    const uint64_t *inner = (const uint64_t *)(parcel->sets + a * shipment->set_bytes);
+    const uint64_t *outer = (const uint64_t *)(parcel->sets + b * shipment->set_bytes);
+    if (shipment->batch->proper && memcmp(inner, outer, shipment->set_bytes) == 0)
+        return false;
+    return set_within(inner, outer, (uint32_t)shipment->batch->words);
+}
+
+/* Passes the mark of set `b` on, if it is true. */
+static bool take_mark(const struct shipment *shipment, const struct parcel *parcel, u32 b) {
+    struct query query = parcel->queries[b];
+    if (!parcel->marks[b]) {
+        bool planted = query.a_count && !query.mark;
+        return !planted || device_fail_check(shipment->device, "audit: a planted set has no mark");
+    }
+    u32 a = parcel->marks[b] - 1;
+    if (a - query.a_first >= query.a_count || !is_subset(shipment, parcel, a, b))
+        return device_fail_check(shipment->device, "audit: a set was marked without a subset");
+    if (query.mark)
+        *query.mark = true;
+    return true;
+}
+
 /* The download is queued only now, since under CUDA it would hold up the host until then. */
 static bool parcel_receive(struct shipment *shipment, unsigned queue) {
     struct parcel *parcel = &shipment->parcels[queue];
     device_download(shipment->device, queue, parcel->marks, &parcel->mark_buffer, 0,
-                    mark_bytes(parcel->set_count));
+                    parcel->set_count * sizeof(u32));
     if (!device_wait(shipment->device, queue))
         return false;
-    for (size_t t = 0; t < parcel->task_count; t++)
-        for (u32 i = 0, b = parcel->tasks[t].b_first; i < parcel->tasks[t].b_count; i++, b++)
-            if (parcel->marks[b / 32] >> b % 32 & 1)
-                parcel->targets[t][i] = true;
+    for (u32 set = 0; set < parcel->set_count; set++)
+        if (!take_mark(shipment, parcel, set))
+            return false;
     parcel->set_count = parcel->task_count = parcel->pairs = 0;
     return true;
 }
@@ -134,18 +161,38 @@ static bool take_turn(struct shipment *shipment) {
     return parcel_receive(shipment, shipment->turn);
 }
 
-static size_t pack_sets(const struct shipment *shipment, struct parcel *parcel,
-                        const uint64_t *sets, size_t count) {
-    size_t first = parcel->set_count;
-    memcpy(parcel->sets + first * shipment->set_bytes, sets, count * shipment->set_bytes);
-    parcel->set_count += count;
-    return first;
+static void pack_set(const struct shipment *shipment, struct parcel *parcel, size_t place,
+                     const uint64_t *set, struct query query) {
+    memcpy(parcel->sets + place * shipment->set_bytes, set, shipment->set_bytes);
+    parcel->queries[place] = query;
 }
 
-static bool pack_piece(struct shipment *shipment, struct leaf piece) {
+/* Adds the sets of A, and then those of B with the plants at random places among them. */
+static void pack_sets(struct shipment *shipment, struct parcel *parcel, struct leaf piece,
+                      size_t plants) {
+    size_t words = shipment->batch->words;
+    struct query query = {(u32)parcel->set_count, (u32)piece.a_count, NULL};
+    for (size_t a = 0; a < piece.a_count; a++)
+        pack_set(shipment, parcel, parcel->set_count++, piece.a + a * words, (struct query){0});
+    for (size_t b = 0; b < piece.b_count || plants;) {
+        const uint64_t *set = piece.b + b * words;
+        u32 left = (u32)(piece.b_count - b + plants);
+        if (plants && random_below(&shipment->random, left) < plants) {
+            set = piece.a + random_below(&shipment->random, query.a_count) * words;
+            query.mark = NULL;
+            plants--;
+        } else {
+            query.mark = piece.marks + b++;
+        }
+        pack_set(shipment, parcel, parcel->set_count++, set, query);
+    }
+}
+
+static bool pack_piece(struct shipment *shipment, struct leaf piece, size_t plants) {
     struct parcel *parcel = &shipment->parcels[shipment->turn];
-    if (parcel->set_count + piece.a_count + piece.b_count > shipment->set_room ||
-        parcel->task_count + tasks_for(piece.a_count, piece.b_count) > shipment->task_room ||
+    size_t b_count = piece.b_count + plants;
+    if (parcel->set_count + piece.a_count + b_count > shipment->set_room ||
+        parcel->task_count + tasks_for(piece.a_count, b_count) > shipment->task_room ||
         parcel->pairs >= PARCEL_PAIRS) {
         if (!take_turn(shipment))
             return false;
@@ -153,33 +200,43 @@ static bool pack_piece(struct shipment *shipment, struct leaf piece) {
     }
     if (!parcel_open(shipment, parcel))
         return false;
-    size_t a_first = pack_sets(shipment, parcel, piece.a, piece.a_count);
-    size_t b_first = pack_sets(shipment, parcel, piece.b, piece.b_count);
-    for (size_t b = 0; b < piece.b_count; b += TASK_B) {
-        for (size_t a = 0; a < piece.a_count; a += TASK_A) {
-            parcel->targets[parcel->task_count] = piece.marks + b;
+    size_t a_first = parcel->set_count;
+    size_t b_first = a_first + piece.a_count;
+    pack_sets(shipment, parcel, piece, plants);
+    for (size_t b = 0; b < b_count; b += TASK_B)
+        for (size_t a = 0; a < piece.a_count; a += TASK_A)
             parcel->tasks[parcel->task_count++] =
                 (struct leaf_task){(u32)(a_first + a), (u32)MIN(piece.a_count - a, TASK_A),
-                                   (u32)(b_first + b), (u32)MIN(piece.b_count - b, TASK_B)};
-        }
-    }
-    parcel->pairs += piece.a_count * piece.b_count;
+                                   (u32)(b_first + b), (u32)MIN(b_count - b, TASK_B)};
+    parcel->pairs += piece.a_count * b_count;
     return true;
 }
 
-static bool pack_leaf(struct shipment *shipment, const struct leaf *leaf) {
-    size_t words = shipment->batch->words, half = shipment->set_room / 2;
-    size_t a_step = MIN(half, PIECE_A), b_step = MIN(half, PIECE_B);
-    for (size_t b = 0; b < leaf->b_count; b += b_step) {
+/* Every part of B gets an even share of the plants. */
+static bool pack_leaf(struct shipment *shipment, const struct leaf *leaf, size_t plants) {
+    size_t words = shipment->batch->words;
+    size_t a_step = MIN(shipment->set_room / 2, PIECE_A);
+    size_t b_step = MIN(shipment->set_room / 2, PIECE_B);
+    size_t total = leaf->b_count + plants;
+    for (size_t first = 0; first < total; first += b_step) {
+        size_t end = MIN(first + b_step, total);
+        size_t b = first * leaf->b_count / total;
+        size_t b_count = end * leaf->b_count / total - b;
         for (size_t a = 0; a < leaf->a_count; a += a_step) {
             struct leaf piece = {leaf->a + a * words, leaf->b + b * words,
-                                 MIN(leaf->a_count - a, a_step), MIN(leaf->b_count - b, b_step),
-                                 leaf->marks + b};
-            if (!pack_piece(shipment, piece))
+                                 MIN(leaf->a_count - a, a_step), b_count, leaf->marks + b};
+            if (!pack_piece(shipment, piece, end - first - b_count))
                 return false;
         }
     }
     return true;
+}
+
+static uint64_t count_pairs(const struct leaves *batch) {
+    uint64_t pairs = 0;
+    for (size_t i = 0; i < batch->count; i++)
+        pairs += (uint64_t)batch->items[i].a_count * batch->items[i].b_count;
+    return pairs;
 }
 
 bool leaves_mark_on(struct device *device, const struct leaves *batch) {
@@ -189,8 +246,13 @@ bool leaves_mark_on(struct device *device, const struct leaves *batch) {
         return device_fail(device, SYNCHRO_ERROR_INTERNAL, "leaves of the wrong width");
     choose_room(&shipment);
     bool going = true;
-    for (size_t i = 0; going && i < batch->count; i++)
-        going = pack_leaf(&shipment, &batch->items[i]);
+    uint64_t pairs = MAX(count_pairs(batch), 1);
+    shipment.random = pairs;
+    for (size_t i = 0; going && i < batch->count; i++) {
+        const struct leaf *leaf = &batch->items[i];
+        size_t plants = ceil_div(batch->plants * leaf->a_count * leaf->b_count, pairs);
+        going = pack_leaf(&shipment, leaf, plants);
+    }
     for (unsigned i = 0; going && i < DEVICE_QUEUES; i++)
         going = take_turn(&shipment);
     device_wait_all(device);
@@ -199,18 +261,20 @@ bool leaves_mark_on(struct device *device, const struct leaves *batch) {
     return device_ok(device);
 }
 
-bool leaves_mark(struct devices *devices, unsigned worker, const struct leaves *batch) {
-    uint64_t pairs = 0;
-    for (size_t i = 0; i < batch->count; i++)
-        pairs += (uint64_t)batch->items[i].a_count * batch->items[i].b_count;
+bool leaves_mark(struct search *search, unsigned worker, const struct leaves *batch) {
+    uint64_t pairs = count_pairs(batch);
     if (pairs == 0)
         return true;
-    struct device *device = devices_acquire(devices, worker, (uint32_t)(2 * batch->words));
+    struct device *device =
+        devices_acquire_for_leaves(search, worker, (uint32_t)(2 * batch->words));
     if (device) {
+        audit_rely_on_device(search);
         leaves_mark_on(device, batch);
-        if (devices_release(devices, device, pairs))
+        if (devices_release(search->devices, device, pairs)) {
+            audit_pass(search, batch->plants);
             return true;
+        }
     }
-    devices_count_cpu(devices, pairs);
+    devices_count_cpu(search->devices, pairs);
     return false;
 }

@@ -16,12 +16,15 @@ struct leaves {
     size_t count;
     size_t words; /* 64-bit words in a set */
     bool proper;  /* equal sets do not count */
+    /* Every mark is checked. To notice missing ones, so many sets of A are planted among those of
+     * B; none if `proper`. */
+    size_t plants;
 };
 
 /* Runs the batch on an idle device, for pool worker `worker`. False if there is none or it failed:
  * the caller must then do the whole batch itself, and is credited with it here. The call cannot be
  * interrupted; 10^7 to 10^9 pairs keep a GPU busy and return soon. See also devices_available. */
-bool leaves_mark(struct devices *devices, unsigned worker, const struct leaves *batch);
+bool leaves_mark(struct search *search, unsigned worker, const struct leaves *batch);
 
 /* The same on a device that the caller holds, loaded for 2 * `words`. */
 bool leaves_mark_on(struct device *device, const struct leaves *batch);

@@ -37,7 +37,7 @@ static bool check_transfers(struct device *device) {
     if (device_wait(device, 0) &&
         (received[0] != FILLER || received[1] != FILLER || received[COUNT + 2] != FILLER ||
          memcmp(received + 2, sent, sizeof sent) != 0))
-        device_fail(device, SYNCHRO_ERROR_DEVICE, "self-test: a transfer changed the data");
+        device_fail_check(device, "self-test: a transfer changed the data");
     device_free(device, &first);
     device_free(device, &second);
     return device_ok(device);
@@ -47,10 +47,12 @@ static uint64_t check_kernel(struct device *device, enum kernel kernel, uint32_t
     if (!device_ok(device))
         return 0;
     uint64_t items = kernel_table[kernel].check(device, size, mix64(size) + device->words);
+    /* Its own message replaces that of a check that the kernel's host code has made. */
+    if (!items && device->wrong)
+        device->failure.code = SYNCHRO_OK;
     if (!items)
-        device_fail(device, SYNCHRO_ERROR_DEVICE,
-                    "self-test: kernel %s gave a wrong answer for %u sets of %u bits",
-                    kernel_table[kernel].name, size, 32 * device->words);
+        device_fail_check(device, "self-test: kernel %s gave a wrong answer for %u sets of %u bits",
+                          kernel_table[kernel].name, size, 32 * device->words);
     return device_ok(device) ? items : 0;
 }
 

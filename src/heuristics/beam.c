@@ -285,9 +285,10 @@ static bool run_on_device(struct beam *b, uint64_t steps) {
     b->offload = &offload;
     synchro_code code =
         offload_beam_open(&offload, device, job) ? run_beam(b, steps, NULL) : SYNCHRO_OK;
-    if (code)
-        device_fail(device, code == SYNCHRO_ERROR_MEMORY ? code : SYNCHRO_ERROR_DEVICE,
-                    "the beam could not make its word");
+    if (code == SYNCHRO_ERROR_MEMORY)
+        device_fail(device, code, "no room for the beam's word");
+    else if (code)
+        device_fail_check(device, "the beam's word fails its replay");
     b->offload = NULL;
     offload_beam_close(&offload);
     return devices_release(search->devices, device, b->work);

@@ -103,6 +103,7 @@ static bool describe_run(struct result *r, struct run *run) {
            put(r->details, "devices", devices_report(run->search.devices)) &&
            (r->ranks < 2 || put(r->details, "ranks", cJSON_CreateNumber(r->ranks))) &&
            (!r->resumed || put(r->details, "resumed", cJSON_CreateTrue())) &&
+           put(r->details, "checks_passed", cJSON_CreateNumber((double)r->public.checks_passed)) &&
            describe_effort(r->details, &run->ledger);
 }
 
@@ -154,7 +155,8 @@ synchro_result *result_new(struct run *run, const struct variant *variant, synch
                                     .engine = run->engine,
                                     .backend = devices_backend_used(search->devices),
                                     .threads = pool_threads(search->pool),
-                                    .peak_memory = search->budget->peak},
+                                    .peak_memory = search->budget->peak,
+                                    .checks_passed = search->audit.passed},
                          .states = automaton->states,
                          .letters = automaton->letters,
                          .final_state = ANY_STATE,

@@ -3,6 +3,8 @@
  * whether there is a word, and the word; whether there are chunks, and then their length, tail and
  * letters, and the sizes of alternating runs of open and refuted chunks.
  *
+ * In an unfinished record the back end is "cpu" only if no device had a part in the proof.
+ *
  * Words and chunks are in the letters that variant.c keeps. That choice and the fingerprint are
  * thus part of the format. */
 #include "plan/resume.h"
@@ -97,7 +99,8 @@ static void store(struct resume *resume, bool finished) {
     pack_number(&record, known->threads);
     pack_number(&record, known->peak_memory);
     pack_text(&record, known->engine);
-    pack_text(&record, known->backend);
+    bool by_device = audit_relies_on_device(&resume->run->search);
+    pack_text(&record, finished ? known->backend : by_device ? "" : "cpu");
     pack_text(&record, known->reason);
     pack_number(&record, known->word != NULL);
     if (known->word)
@@ -127,7 +130,10 @@ static bool restore(struct resume *resume, struct unpacker *record) {
     known->peak_memory = unpack_number(record, SIZE_MAX);
     const struct stage *engine = stage_find(unpack_text(record));
     known->engine = engine ? engine->name : "none";
-    known->backend = lasting_backend(unpack_text(record));
+    const char *backend = unpack_text(record);
+    known->backend = lasting_backend(backend);
+    if (strcmp(backend, "cpu") != 0)
+        audit_rely_on_device(search);
     const char *reason = unpack_text(record);
     if (unpack_number(record, 1))
         known->word = unpack_word(record, &known->upper);
@@ -158,8 +164,9 @@ void resume_hold_word(struct resume *resume) {
 /* Runs under the search's lock, and is given proved bounds only. */
 static int on_progress(const synchro_progress *progress, void *context) {
     struct resume *resume = context;
-    if (progress->seconds >= resume->due && !resume->finished &&
-        progress->lower < progress->upper) {
+    /* A proof that the audit withdraws must leave the file at once, and a warning says so. */
+    bool due = progress->seconds >= resume->due || progress->warning;
+    if (due && !resume->finished && progress->lower < progress->upper) {
         resume->due = progress->seconds + resume->interval;
         resume_hold_word(resume);
         resume->known.lower = MIN(progress->lower, resume->known.upper);
@@ -197,8 +204,20 @@ void resume_begin(struct resume *resume, struct checkpoint *checkpoint, struct r
         run_listen(run, on_progress, resume);
 }
 
+static bool finished_on_a_device(struct unpacker record) {
+    enum { NUMBERS_BEFORE_ENGINE = 4 };
+    bool finished = unpack_number(&record, 1);
+    for (int i = 0; i < NUMBERS_BEFORE_ENGINE; i++)
+        unpack_number(&record, UINT64_MAX);
+    unpack_text(&record);
+    const char *backend = unpack_text(&record);
+    return finished && strcmp(backend, "cpu") != 0;
+}
+
 void resume_end(struct resume *resume, synchro_result *result, const struct options *options) {
     synchro_result *known = &resume->known;
+    if (resume->checkpoint && resume->run->search.audit.device_was_wrong)
+        checkpoint_forget(resume->checkpoint, finished_on_a_device);
     if (result && resume->finished) {
         result->engine = known->engine;
         result->backend = known->backend;

@@ -89,6 +89,19 @@ static synchro_code call_within(struct run *run, struct stage_call call, uint64_
     return code;
 }
 
+/* A stage whose proof the audit withdraws runs again, without the device that was wrong. */
+static synchro_code call_audited(struct run *run, struct stage_call call, uint64_t longest,
+                                 synchro_error *error) {
+    for (;;) {
+        synchro_code code = call_within(run, call, longest, error);
+        if (!audit_withdraw(&run->search, &code, error))
+            return code;
+        code = devices_check(run->search.devices, error);
+        if (code)
+            return code;
+    }
+}
+
 static void record(struct run *run, const struct stage *stage, double seconds, bool starved) {
     run->ran |= (uint64_t)1 << (stage - stages);
     if (stage->traits & STAGE_ENGINE || !run->exact)
@@ -119,7 +132,7 @@ static void run_call(struct run *run, struct stage_call call, uint64_t longest) 
     devices_tune(search->devices, &run->tuning);
     synchro_error error = {0};
     double began = clock_seconds();
-    synchro_code code = call_within(run, call, MIN(longest, run->longest), &error);
+    synchro_code code = call_audited(run, call, MIN(longest, run->longest), &error);
     if (search->limit == LIMIT_MEMORY) {
         search->limit = LIMIT_NONE;
         code = code ? code : fail_memory(&error, stage->name);

@@ -12,6 +12,7 @@
 #include "plan/steps.h"
 #include "plan/variant.h"
 
+#include <inttypes.h>
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -186,6 +187,20 @@ static void deliver_warnings(struct run *run, size_t ceiling) {
     }
 }
 
+/* Results that have been handed out cannot be withdrawn. */
+static void warn_of_earlier_results(synchro_solver *solver, struct search *search) {
+    if (search->audit.device_was_wrong && solver->device_results) {
+        char warning[200];
+        snprintf(warning, sizeof warning,
+                 "%" PRIu64 " earlier results rest on a device; each passed its own audit, but "
+                 "check them with --backend cpu",
+                 solver->device_results);
+        search_warn(search, warning);
+        solver->device_results = 0;
+    }
+    solver->device_results += audit_relies_on_device(search);
+}
+
 static synchro_result *solve_goal(synchro_solver *solver, const struct goal *goal,
                                   synchro_error *error) {
     struct run run;
@@ -208,6 +223,7 @@ static synchro_result *solve_goal(synchro_solver *solver, const struct goal *goa
     if (run.search.question.automaton && !run.failure.code && !resume.finished)
         run_stages(&run, &solver->options);
     deliver_warnings(&run, solver->ceiling);
+    warn_of_earlier_results(solver, &run.search);
     if (solver->checkpoint)
         resume_hold_word(&resume);
 

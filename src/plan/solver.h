@@ -14,7 +14,8 @@ struct synchro_solver {
     size_t first_resident; /* of that process, before its first automaton */
     /* As one of several ranks: its share of the CPUs, and how many share the machine's memory. */
     unsigned cpus, memory_sharers;
-    struct crew *crew; /* the other ranks, or NULL */
+    uint64_t device_results; /* so far, that rest on a device */
+    struct crew *crew;       /* the other ranks, or NULL */
 
     /* Made by solver_prepare, and dropped when an option changes them. */
     struct checkpoint *checkpoint;

@@ -52,19 +52,13 @@ const struct stage stages[] = {
 };
 
 const struct tunable *const stage_tunables[] = {
-    pipeline_tunables,
-    pairs_tunables,
-    beam_tunables,
-    layered_tunables,
-    subsets_tunables,
-    history_tunables,
-    sz2022_tunables,
-    kks2015_tunables,
-    simd_tunables,
-    cpu_tunables,
-    devices_tunables,
-    checkpoint_tunables,
-    NULL,
+    pipeline_tunables,   pairs_tunables,
+    beam_tunables,       layered_tunables,
+    subsets_tunables,    history_tunables,
+    sz2022_tunables,     kks2015_tunables,
+    simd_tunables,       cpu_tunables,
+    devices_tunables,    audit_tunables,
+    checkpoint_tunables, NULL,
 };
 
 const struct stage *stage_find(const char *name) {

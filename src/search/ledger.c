@@ -25,6 +25,13 @@ bool ledger_reset(struct ledger *ledger, uint64_t length, struct cut cut, size_t
     return true;
 }
 
+void ledger_clear(struct ledger *ledger) {
+    pthread_mutex_lock(&ledger->lock);
+    ledger->count = 0;
+    ledger->effort.inherited = 0;
+    pthread_mutex_unlock(&ledger->lock);
+}
+
 size_t cut_chunks(struct cut cut, uint32_t letters) {
     uint64_t count = 1;
     for (uint32_t i = 0; i < cut.letters; i++)

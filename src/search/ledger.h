@@ -49,6 +49,8 @@ void ledger_init(struct ledger *ledger);
 void ledger_destroy(struct ledger *ledger);
 /* Starts anew with `count` open chunks. False, with nothing changed, if memory runs out. */
 bool ledger_reset(struct ledger *ledger, uint64_t length, struct cut cut, size_t count);
+/* Forgets every refuted chunk. */
+void ledger_clear(struct ledger *ledger);
 
 /* How many chunks a cut gives over `letters` letters; 0 if that is past LEDGER_MOST_CHUNKS. */
 size_t cut_chunks(struct cut cut, uint32_t letters);

@@ -19,6 +19,7 @@ void search_init(struct search *search, struct question question, struct budget 
                               .stage = "",
                               .upper = SYNCHRO_NO_WORD,
                               .share = -1,
+                              .audit.lower_before_devices = SYNCHRO_NO_WORD,
                               .began = clock_seconds()};
     pthread_mutex_init(&search->lock, NULL);
 }

@@ -6,6 +6,7 @@
 #include "base/budget.h"
 #include "base/tuning.h"
 #include "device/pool.h"
+#include "search/audit.h"
 
 #include <pthread.h>
 
@@ -28,7 +29,8 @@ static inline bool question_is_plain(const struct question *question) {
     return !question->start && !question->target && !question->dropping;
 }
 
-enum search_limit { LIMIT_NONE, LIMIT_TIME, LIMIT_MEMORY, LIMIT_CANCELLED };
+/* The last ends a stage whose audit has failed, until audit_withdraw. */
+enum search_limit { LIMIT_NONE, LIMIT_TIME, LIMIT_MEMORY, LIMIT_CANCELLED, LIMIT_DOUBT };
 
 /* The plan fills the first group of fields after search_init, and owns what they point to. */
 struct search {
@@ -53,6 +55,7 @@ struct search {
     _Atomic double share, next_report;
     double began;
     pthread_mutex_t lock;
+    struct audit audit;
 };
 
 /* A stage improves the bounds and returns SYNCHRO_OK, also when search_stopped cut it short or it

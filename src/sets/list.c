@@ -22,3 +22,17 @@ void list_free(struct set_list *list, struct budget *budget) {
     budget_free(budget, list->rows);
     *list = (struct set_list){.words = list->words};
 }
+
+bool list_has_superset(const struct set_list *list, const uint64_t *set) {
+    for (size_t i = 0; i < list->count; i++)
+        if (set_within(set, list_at(list, i), list->words))
+            return true;
+    return false;
+}
+
+bool list_has_subset(const struct set_list *list, const uint64_t *set) {
+    for (size_t i = 0; i < list->count; i++)
+        if (set_within(list_at(list, i), set, list->words))
+            return true;
+    return false;
+}

@@ -58,4 +58,7 @@ bool list_resize(struct set_list *list, struct budget *budget, size_t capacity);
 uint64_t *list_push(struct set_list *list, struct budget *budget);
 void list_free(struct set_list *list, struct budget *budget);
 
+bool list_has_superset(const struct set_list *list, const uint64_t *set);
+bool list_has_subset(const struct set_list *list, const uint64_t *set);
+
 #endif

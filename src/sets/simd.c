@@ -26,14 +26,6 @@ const struct simd *simd_select(const struct tuning *tuning) {
     return &simd_plain;
 }
 
-void simd_step_blocks(const struct simd *simd, const struct table *table, const uint16_t *map,
-                      enum step_kind kind, const struct set_list *from, struct set_list *to,
-                      void *scratch) {
-    for (size_t i = 0; i < from->count; i += BLOCK_SETS)
-        to->count += simd->step(table, map, kind, list_at(from, i),
-                                MIN(BLOCK_SETS, from->count - i), list_at(to, to->count), scratch);
-}
-
 /* Three blocks, a few more rows, and a hash table over the rows of one. */
 size_t simd_scratch_bytes(uint32_t words) {
     return (size_t)words * (3 * 64 + 1 + 5 * sizeof(uint32_t)) * ROW_BYTES;

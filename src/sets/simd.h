@@ -74,11 +74,6 @@ extern const struct tunable simd_tunables[];
 
 /* The best version that this CPU runs and `simd.level` allows. */
 const struct simd *simd_select(const struct tuning *tuning);
-/* Appends the step of every block of `from` to `to`, which must have room. Without a map, `to` may
- * be an emptied copy of `from`. */
-void simd_step_blocks(const struct simd *simd, const struct table *table, const uint16_t *map,
-                      enum step_kind kind, const struct set_list *from, struct set_list *to,
-                      void *scratch);
 size_t simd_scratch_bytes(uint32_t words);
 size_t simd_join_bytes(const struct trie *trie, size_t sets);
 

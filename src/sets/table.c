@@ -1,5 +1,7 @@
 #include "sets/table.h"
 
+#include "base/util.h"
+
 #include <string.h>
 
 bool table_init(struct table *table, const synchro_automaton *automaton, const uint16_t *names,
@@ -42,20 +44,30 @@ void table_free(struct table *table, struct budget *budget) {
     table->maps = NULL;
 }
 
-void table_image(const struct table *table, const uint64_t *set, uint32_t letter, uint64_t *out) {
-    const uint16_t *map = table_map(table, letter);
+void map_image(const struct table *table, const uint16_t *map, const uint64_t *set, uint64_t *out) {
     memset(out, 0, table->words * sizeof *out);
     for (uint32_t w = 0; w < table->words; w++)
         for (uint64_t bits = set[w]; bits; bits &= bits - 1)
             set_add(out, map[64 * w + (uint32_t)__builtin_ctzll(bits)]);
 }
 
+void map_preimage(const struct table *table, const uint16_t *map, const uint64_t *set,
+                  uint64_t *out) {
+    for (uint32_t w = 0; w < table->words; w++) {
+        uint64_t bits = 0;
+        for (uint32_t q = MIN(64 * w + 64, table->states); q-- > 64 * w;)
+            bits = 2 * bits + set_has(set, map[q]);
+        out[w] = bits;
+    }
+}
+
+void table_image(const struct table *table, const uint64_t *set, uint32_t letter, uint64_t *out) {
+    map_image(table, table_map(table, letter), set, out);
+}
+
 void table_preimage(const struct table *table, const uint64_t *set, uint32_t letter,
                     uint64_t *out) {
-    const uint16_t *map = table_map(table, letter);
-    memset(out, 0, table->words * sizeof *out);
-    for (uint32_t q = 0; q < table->states; q++)
-        out[q / 64] |= (uint64_t)set_has(set, map[q]) << q % 64;
+    map_preimage(table, table_map(table, letter), set, out);
 }
 
 void table_spread(const struct table *table, const float *mass, float *out) {

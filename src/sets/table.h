@@ -28,7 +28,10 @@ bool table_init(struct table *table, const synchro_automaton *automaton, const u
 bool table_add_ghost(struct table *table, struct budget *budget);
 void table_free(struct table *table, struct budget *budget);
 
-/* One set at a time, for recovering words. `out` must not be `set`. */
+/* One set at a time, for recovering words and for the audit. `out` must not be `set`. */
+void map_image(const struct table *table, const uint16_t *map, const uint64_t *set, uint64_t *out);
+void map_preimage(const struct table *table, const uint16_t *map, const uint64_t *set,
+                  uint64_t *out);
 void table_image(const struct table *table, const uint64_t *set, uint32_t letter, uint64_t *out);
 void table_preimage(const struct table *table, const uint64_t *set, uint32_t letter, uint64_t *out);
 

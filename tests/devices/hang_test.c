@@ -98,14 +98,13 @@ Test(hang, a_cancelled_search_ends_whichever_launch_hangs) {
         cr_assert(hang_in_a_search(launch), "launch %ld", launch);
 }
 
-Test(hang, the_watched_search_bounds_the_leaves) {
+Test(hang, the_search_bounds_the_leaves) {
     begin();
     struct search search;
     open_search(&search, NULL);
-    devices_watch(search.devices, &search);
-    cr_assert(rig_leaves(search.devices, 0, 1, 2, 50));
+    cr_assert(rig_leaves_for(&search, 0, 1, 2, 50));
     fake->hang_at = fake->launches + 1;
-    cr_assert_not(rig_leaves(search.devices, 0, 1, 2, 50));
+    cr_assert_not(rig_leaves_for(&search, 0, 1, 2, 50));
     expect_abandoned(&search);
     close_search(&search);
 }

@@ -1,6 +1,7 @@
 #include "devices/rig.h"
 
 #include "base/util.h"
+#include "search/search.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -71,10 +72,11 @@ static bool deserves_mark(const struct leaves *batch, const struct leaf *leaf, s
     return false;
 }
 
-bool rig_leaves(struct devices *devices, unsigned worker, uint64_t seed, size_t words,
-                uint32_t most_sets) {
+bool rig_leaves_for(struct search *search, unsigned worker, uint64_t seed, size_t words,
+                    uint32_t most_sets) {
     struct leaf items[MOST_LEAVES];
-    struct leaves batch = {items, 1 + random_below(&seed, MOST_LEAVES), words, seed % 2};
+    struct leaves batch = {items, 1 + random_below(&seed, MOST_LEAVES), words, seed % 2,
+                           seed % 4 ? 0 : 40};
     uint64_t *sets = make_sets(&seed, most_sets, words);
     bool *marks = calloc(batch.count, most_sets);
     for (size_t i = 0; i < batch.count; i++) {
@@ -85,7 +87,7 @@ bool rig_leaves(struct devices *devices, unsigned worker, uint64_t seed, size_t 
             sets + a * words, sets + b * words, i ? random_below(&seed, most_sets - a) : most_sets,
             i ? random_below(&seed, most_sets - b) : most_sets, marks + i * most_sets};
     }
-    bool done = leaves_mark(devices, worker, &batch);
+    bool done = leaves_mark(search, worker, &batch);
     size_t wrong = 0;
     for (const struct leaf *leaf = items; leaf < items + batch.count; leaf++)
         for (size_t b = 0; b < most_sets; b++)
@@ -94,6 +96,16 @@ bool rig_leaves(struct devices *devices, unsigned worker, uint64_t seed, size_t 
     free(marks);
     free(sets);
     cr_assert_eq(wrong, 0, "%zu wrong marks at %zu words", wrong, words);
+    return done;
+}
+
+bool rig_leaves(struct devices *devices, unsigned worker, uint64_t seed, size_t words,
+                uint32_t most_sets) {
+    struct search search;
+    search_init(&search, (struct question){0}, NULL, NULL);
+    search.devices = devices;
+    bool done = rig_leaves_for(&search, worker, seed, words, most_sets);
+    search_destroy(&search);
     return done;
 }
 

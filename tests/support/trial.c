@@ -39,7 +39,10 @@ bool trial_expect_exact(const struct trial *trial, struct question question,
     free(word);
 
     synchro_error error = {0};
-    synchro_code code = trial->stage(&search, &error);
+    synchro_code code = SYNCHRO_OK;
+    do
+        code = trial->stage(&search, &error);
+    while (audit_withdraw(&search, &code, &error));
     uint64_t lower = search.lower, upper = search.upper;
     /* Criterion sends a message for each assertion, which is slow; so only failures assert. */
     if (code || lower != threshold || upper != threshold || budget.used)

@@ -60,7 +60,7 @@ static bool hits_any(const struct scene *scene, const uint64_t *set) {
 static enum batch_verdict join_once(struct joiner *joiner, const struct scene *scene,
                                     const struct buffer *buffer, uint64_t *position) {
     device_upload(joiner->device, 0, buffer, 0, scene->batch.rows, buffer->bytes);
-    return joiner_run(joiner, buffer, scene->batch.count, position);
+    return joiner_run(joiner, buffer, scene->batch.count, &(struct plants){0}, position);
 }
 
 static bool passes_sieve(const struct cores *cores, uint32_t word, const uint64_t *set) {
@@ -124,7 +124,7 @@ static bool miss_then_hit(struct device *device, struct scene *scene, struct joi
     struct buffer buffer = {0};
     uint64_t position = NO_POSITION, found[MAX_SET_WORDS];
     bool right = joiner_open(&joiner, device, &scene->cores, limits) &&
-                 joiner_reserve(&joiner, count) &&
+                 joiner_reserve(&joiner, count, 0) &&
                  device_allocate(device, &buffer, count * bytes) &&
                  join_once(&joiner, scene, &buffer, &position) == BATCH_MISS &&
                  (!joiner.plan.sieve_cores || sifted_right(&joiner, scene));

@@ -58,8 +58,8 @@ uint64_t leaves_check(struct device *device, uint32_t size, uint64_t seed) {
                            {a, b + few * words, size, size - few, marks + few}};
     for (int proper = 0; right && proper < 2; proper++) {
         memset(marks, 0, size * sizeof *marks);
-        uint64_t checked =
-            check_batch(device, &(struct leaves){items, COUNT_OF(items), words, proper});
+        uint64_t checked = check_batch(
+            device, &(struct leaves){items, COUNT_OF(items), words, proper, proper ? 0 : few});
         right = checked > 0;
         pairs += checked;
     }

@@ -1,7 +1,10 @@
 #include "device/cpu/batch.h"
 
 #include "base/util.h"
-#include "sets/simd.h"
+#include "search/checked_step.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 const struct tunable cpu_tunables[] = {
     {"cpu.cache-bytes", 700e3, 0, 1e12,
@@ -32,6 +35,9 @@ struct cpu_engine {
     struct letter_range *deferred; /* by list; no letters if it is there in full */
     size_t least_deferred;
     uint16_t *map;
+    size_t check_period;
+    const struct plants *plants;
+    uint64_t *planted; /* a bit for each set of the batch */
     uint64_t position;
     size_t waiting;
     size_t least_sifted;
@@ -44,14 +50,18 @@ static size_t cached_sets(const struct batch_job *job) {
            (job->cores->trie.words * sizeof(uint64_t));
 }
 
+static size_t planted_words(const struct batch_job *job) {
+    return ceil_div(batch_room(job), 64);
+}
+
 static size_t row_words(const struct batch_job *job) {
-    return ((job->lists - 1) * job->list_sets + job->batch_sets) * job->root->words +
+    return ((job->lists - 1) * job->list_sets + batch_room(job)) * job->root->words +
            OVERREAD_WORDS;
 }
 
 static size_t scratch_bytes(const struct batch_job *job) {
     return MAX(simd_scratch_bytes(job->root->words),
-               simd_join_bytes(&job->cores->trie, job->batch_sets));
+               simd_join_bytes(&job->cores->trie, batch_room(job)));
 }
 
 static size_t sift_bytes(const struct batch_job *job) {
@@ -59,7 +69,8 @@ static size_t sift_bytes(const struct batch_job *job) {
 }
 
 size_t cpu_batch_bytes(const struct batch_job *job) {
-    return (row_words(job) + 2 * (size_t)job->lists + job->cores->table->states) *
+    return (row_words(job) + planted_words(job) + 2 * (size_t)job->lists +
+            job->cores->table->states) *
                sizeof(uint64_t) +
            scratch_bytes(job) + sift_bytes(job) + sizeof(struct cpu_engine) + 1024;
 }
@@ -79,7 +90,9 @@ static void step_by_map(const struct cpu_engine *cpu, uint32_t from, const uint1
     struct set_list in = view_of(cpu, from), out = view_of(cpu, to);
     enum step_kind kind =
         to == job->lists && job->cores->skip_ghosts ? NEW_PREIMAGES : MAXIMAL_PREIMAGES;
-    simd_step_blocks(cpu->simd, job->cores->table, map, kind, &in, &out, cpu->scratch);
+    struct checked_step step = {job->search, cpu->simd,         job->cores->table, map,
+                                kind,        cpu->check_period, cpu->scratch};
+    checked_step_list(&step, &in, &out);
     cpu->engine.counts[to] = out.count;
 }
 
@@ -133,6 +146,25 @@ static bool may_go_on(const struct cpu_engine *cpu) {
     return cpu->position == NO_POSITION && !*job->abandoned && !search_stopped(job->search);
 }
 
+static int compare_places(const void *a, const void *b) {
+    const uint32_t *x = a, *y = b;
+    return (*x > *y) - (*x < *y);
+}
+
+/* The number of the plant at a planted place. */
+static size_t plant_at(const struct plants *plants, uint32_t place) {
+    const uint32_t *entry =
+        bsearch(&place, plants->places, plants->count, sizeof place, compare_places);
+    return (size_t)(entry - plants->places);
+}
+
+static void record_hit(struct cpu_engine *cpu, uint32_t set, uint64_t position) {
+    if (set_has(cpu->planted, set))
+        cpu->plants->found[plant_at(cpu->plants, set)] = position;
+    else
+        cpu->position = position;
+}
+
 /* True if all of these waiting candidates, a block at most, were refuted. */
 static bool test_block(struct cpu_engine *cpu, size_t first, size_t count) {
     const struct cores *cores = cpu->engine.job.cores;
@@ -146,7 +178,9 @@ static bool test_block(struct cpu_engine *cpu, size_t first, size_t count) {
         count = cpu->simd->sift(cores, &batch, sets, words, count, kept, cpu->sift_scratch);
     for (size_t i = 0; i < count && cpu->position == NO_POSITION; i++) {
         size_t at = sifted ? kept[i] : i;
-        cpu->position = cpu->simd->refine(cores, words[at], list_at(&batch, sets[at]));
+        uint64_t position = cpu->simd->refine(cores, words[at], list_at(&batch, sets[at]));
+        if (position != NO_POSITION)
+            record_hit(cpu, sets[at], position);
     }
     return may_go_on(cpu);
 }
@@ -165,17 +199,35 @@ static bool check_candidates(void *context, const struct candidate *candidates, 
     struct cpu_engine *cpu = context;
     const uint32_t *words = cpu->engine.job.cores->trie.cores.words;
     for (size_t i = 0; i < count; i++) {
-        cpu->sets[cpu->waiting] = candidates[i].set;
-        cpu->words[cpu->waiting++] = words[candidates[i].core];
+        uint32_t set = candidates[i].set;
+        uint32_t word = words[candidates[i].core];
+        if (set_has(cpu->planted, set) && cpu->plants->words[plant_at(cpu->plants, set)] != word)
+            continue;
+        cpu->sets[cpu->waiting] = set;
+        cpu->words[cpu->waiting++] = word;
         if (cpu->waiting == TESTED_RUN && !test_run(cpu))
             return false;
     }
     return may_go_on(cpu);
 }
 
-static enum batch_verdict cpu_join(struct batch_engine *engine, uint64_t *position) {
+static void plant(struct cpu_engine *cpu, const struct plants *plants, struct set_list *batch) {
+    size_t bytes = batch->words * sizeof *batch->rows;
+    cpu->plants = plants;
+    memset(cpu->planted, 0, ceil_div(batch->count + plants->count, 64) * sizeof *cpu->planted);
+    for (size_t i = 0; i < plants->count; i++) {
+        uint64_t *place = list_at(batch, plants->places[i]);
+        memmove(list_at(batch, batch->count++), place, bytes);
+        memcpy(place, plants->sets + i * batch->words, bytes);
+        set_add(cpu->planted, plants->places[i]);
+    }
+}
+
+static enum batch_verdict cpu_join(struct batch_engine *engine, const struct plants *plants,
+                                   uint64_t *position) {
     struct cpu_engine *cpu = (struct cpu_engine *)engine;
     struct set_list batch = view_of(cpu, engine->job.lists);
+    plant(cpu, plants, &batch);
     struct join join = {.trie = &engine->job.cores->trie,
                         .sets = &batch,
                         .cached_sets = cached_sets(&engine->job),
@@ -198,6 +250,7 @@ static void cpu_close(struct batch_engine *engine) {
     budget_free(budget, cpu->sift_scratch);
     budget_free(budget, cpu->deferred);
     budget_free(budget, cpu->map);
+    budget_free(budget, cpu->planted);
     budget_free(budget, engine->counts);
     budget_free(budget, cpu);
 }
@@ -216,8 +269,10 @@ struct batch_engine *cpu_batch_open(const struct batch_job *job) {
     cpu->least_deferred = (size_t)tuned(job->search->tuning, &cpu_tunables[1]);
     cpu->least_sifted = (size_t)tuned(job->search->tuning, &cpu_tunables[2]);
     cpu->map = budget_alloc(budget, job->cores->table->states, sizeof *cpu->map);
+    cpu->check_period = audit_tuned(job->search, AUDIT_STEP_PERIOD);
+    cpu->planted = budget_alloc(budget, planted_words(job), sizeof *cpu->planted);
     cpu->sift_scratch = sift_bytes(job) ? budget_alloc(budget, sift_bytes(job), 1) : NULL;
-    if ((sift_bytes(job) && !cpu->sift_scratch) || !cpu->deferred || !cpu->map ||
+    if ((sift_bytes(job) && !cpu->sift_scratch) || !cpu->deferred || !cpu->map || !cpu->planted ||
         !cpu->engine.counts || !cpu->rows || !cpu->scratch) {
         cpu_close(&cpu->engine);
         return NULL;

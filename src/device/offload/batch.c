@@ -9,6 +9,7 @@ struct offload_engine {
     struct batch_engine engine;
     struct device *device;
     struct stepper stepper;
+    struct step_checker checker;
     struct joiner joiner;
     struct buffer root, lists, batch;
 };
@@ -35,9 +36,11 @@ static bool offload_step(struct batch_engine *engine, uint32_t from, uint32_t fi
     return done;
 }
 
-static enum batch_verdict offload_join(struct batch_engine *engine, uint64_t *position) {
+static enum batch_verdict offload_join(struct batch_engine *engine, const struct plants *plants,
+                                       uint64_t *position) {
     struct offload_engine *self = (struct offload_engine *)engine;
-    return joiner_run(&self->joiner, &self->batch, engine->counts[engine->job.lists], position);
+    return joiner_run(&self->joiner, &self->batch, engine->counts[engine->job.lists], plants,
+                      position);
 }
 
 static void offload_close(struct batch_engine *engine) {
@@ -47,6 +50,7 @@ static void offload_close(struct batch_engine *engine) {
     device_free(self->device, &self->lists);
     device_free(self->device, &self->batch);
     stepper_close(&self->stepper);
+    step_checker_close(&self->checker);
     joiner_close(&self->joiner);
     budget_free(budget, engine->counts);
     budget_free(budget, self);
@@ -60,11 +64,12 @@ static bool job_stopped(void *context) {
 /* Shrinks the batch, and the lists with it, until they fit in all and buffer by buffer. */
 static void fit_job(struct batch_job *job, const struct device *device, double share) {
     size_t root = MAX(job->root->count, 1), set = device_set_bytes(device);
-    size_t sliced = job->cores->trie.words * sizeof(u64), largest = device_room(device);
+    size_t sliced = job->cores->trie.words * sizeof(u64) + sizeof(u32),
+           largest = device_room(device);
     size_t room = (size_t)(share * (double)device_total_room(device));
     while (job->batch_sets > root &&
-           ((job->lists + 1) * job->list_sets * set + job->batch_sets * (set + sliced) > room ||
-            MAX(job->lists * job->list_sets, job->batch_sets + 1024) * set > largest)) {
+           ((job->lists + 1) * job->list_sets * set + batch_room(job) * (set + sliced) > room ||
+            MAX(job->lists * job->list_sets, batch_room(job) + 1024) * set > largest)) {
         if (job->list_sets > root && 2 * (size_t)job->lists * job->list_sets > job->batch_sets)
             job->list_sets = MAX(root, job->list_sets / 8 * 7);
         else
@@ -78,11 +83,13 @@ static bool open_lists(struct offload_engine *self, double share) {
     struct device *device = self->device;
     size_t set = device_set_bytes(device);
     buffer_from(device, &self->root, job->root->rows, job->root->count * set);
+    step_checker_open(&self->checker, device, job->search, job->cores->table);
     fit_job(job, device, share);
     stepper_open(&self->stepper, device, job->cores->table, job->list_sets);
+    self->stepper.checker = &self->checker;
     device_allocate(device, &self->lists, (job->lists - 1) * job->list_sets * set);
-    device_allocate(device, &self->batch, job->batch_sets * set);
-    return joiner_reserve(&self->joiner, job->batch_sets);
+    device_allocate(device, &self->batch, batch_room(job) * set);
+    return joiner_reserve(&self->joiner, job->batch_sets, batch_most_plants(job));
 }
 
 struct batch_engine *offload_batch_open(const struct batch_job *job, struct device *device,
@@ -105,7 +112,7 @@ struct batch_engine *offload_batch_open(const struct batch_job *job, struct devi
                                    .page_bytes = (size_t)devices_tuned(tuning, DEVICE_PAGE),
                                    .stopped = job_stopped,
                                    .context = &self->engine.job};
-    limits.candidates = MIN(limits.candidates, job->batch_sets);
+    limits.candidates = MIN(limits.candidates, batch_room(job));
     if (joiner_open(&self->joiner, device, job->cores, limits) && open_lists(self, share))
         return &self->engine;
     offload_close(&self->engine);

@@ -54,7 +54,13 @@ bool offload_beam_expand(struct offload_beam *beam, size_t count, uint32_t first
     }
     device_download(device, 0, marks + kept, &beam->marks, kept * sizeof *marks,
                     letters * count * sizeof *marks);
-    return device_wait(device, 0);
+    if (!device_wait(device, 0))
+        return false;
+    size_t highest = (size_t)beam->job.table->states << beam->job.plane_count;
+    for (size_t i = kept; i < kept + letters * count; i++)
+        if (marks[i].score > highest)
+            return device_fail_check(device, "a set of the beam has an impossible score");
+    return true;
 }
 
 void offload_beam_keep(struct offload_beam *beam, const uint32_t *picks, size_t count) {

@@ -94,12 +94,25 @@ static size_t launch(struct covers *c, size_t first, size_t groups) {
             return 0;
         size_t words = groups * c->plan.group_words;
         if (total < words || total > words * c->plan.base_count)
-            return device_fail(device, SYNCHRO_ERROR_DEVICE,
-                               "words got an impossible number of cores");
+            return device_fail_check(device, "words got an impossible number of cores");
         if (total <= c->capacity)
             return total;
         reserve(c, 2 * (size_t)total);
     }
+}
+
+/* The index and the joins use a core's word and rows as offsets. */
+static bool cores_in_range(const struct cover_rule *rule, const struct core_list *cores,
+                           size_t count) {
+    uint16_t last_row = guard_row(MIN(rule->table->states, GUARD_MAX_STATES) - 1);
+    uint64_t words = word_count(rule->table->letters, rule->depth);
+    const uint16_t *rows = core_rows(cores, 0);
+    bool bad = false;
+    for (size_t i = 0; i < count * cores->stages * GUARD_STATES; i++)
+        bad |= (rows[i] > last_row) | (rows[i] % GUARD_ROW_WORDS != 0);
+    for (size_t i = 0; i < count; i++)
+        bad |= cores->words[i] >= words;
+    return !bad;
 }
 
 size_t covers_make(struct device *device, const struct covers_job *job, struct core_list *out) {
@@ -120,7 +133,8 @@ size_t covers_make(struct device *device, const struct covers_job *job, struct c
         }
         made += some;
     }
-    device_wait(device, 0);
+    if (device_wait(device, 0) && made <= out->capacity && !cores_in_range(rule, out, made))
+        device_fail_check(device, "a core names a state or a word that does not exist");
     struct buffer *buffers[] = {&c.plan_buffer, &c.maps,  &c.base, &c.scratch,
                                 &c.guards,      &c.words, &c.total};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)

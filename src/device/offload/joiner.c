@@ -3,8 +3,6 @@
 #include "base/util.h"
 #include "sets/sieve.h"
 
-#include <string.h>
-
 _Static_assert(GUARD_STATES == 4 && GUARD_ROW_WORDS == 8 && GUARD_PADDING == 0 &&
                    GUARD_MAX_WORDS == 8 && (int)GROUP_SETS == UNION_SETS,
                "the kernels read guards and the base in this layout");
@@ -12,7 +10,6 @@ _Static_assert(GUARD_STATES == 4 && GUARD_ROW_WORDS == 8 && GUARD_PADDING == 0 &
 enum {
     UPLOAD_PIECE = 32 << 20, /* bytes between looks at the limits */
     MOST_PARTS = 256,        /* tasks for a bucket that every set reaches, on a GPU */
-    SHARED_ARGUMENTS = 7,    /* all those of `refine`, and as many as `sift` has */
 };
 
 static bool may_go_on(const struct joiner *joiner) {
@@ -90,6 +87,7 @@ static struct join_plan make_plan(const struct joiner *joiner, const struct core
 bool joiner_open(struct joiner *joiner, struct device *device, const struct cores *cores,
                  struct joiner_limits limits) {
     *joiner = (struct joiner){.device = device, .limits = limits};
+    joiner->positions = word_count(cores->table->letters, cores->depth) * cores->base->count;
     joiner->plan = make_plan(joiner, cores);
     joiner->page_cores = choose_page_cores(joiner, &cores->trie.cores);
     struct join_tasks *tasks = &joiner->tasks;
@@ -124,9 +122,16 @@ static size_t pitch_for(const struct joiner *joiner, size_t sets) {
     return ceil_div(sets, block_sets(joiner->device)) | 1;
 }
 
-bool joiner_reserve(struct joiner *joiner, size_t sets) {
-    return device_allocate(joiner->device, &joiner->sliced,
-                           pitch_for(joiner, sets) * rows_bytes(joiner));
+bool joiner_reserve(struct joiner *joiner, size_t sets, size_t plants) {
+    struct device *device = joiner->device;
+    joiner->hit_copies = budget_alloc(device->budget, 1 + plants, sizeof *joiner->hit_copies);
+    if (!joiner->hit_copies)
+        return device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the hits of a join");
+    device_allocate(device, &joiner->hits, (1 + plants) * sizeof *joiner->hit_copies);
+    device_allocate(device, &joiner->places, plants * sizeof(u32));
+    device_allocate(device, &joiner->slots, (sets + plants) * sizeof(u32));
+    device_allocate(device, &joiner->sliced, pitch_for(joiner, sets + plants) * rows_bytes(joiner));
+    return device_ok(device);
 }
 
 void joiner_close(struct joiner *joiner) {
@@ -134,7 +139,8 @@ void joiner_close(struct joiner *joiner) {
     struct buffer *buffers[] = {&joiner->plan_buffer, &joiner->shortcuts, &joiner->base,
                                 &joiner->task_buffer, &joiner->paths,     &joiner->progress,
                                 &joiner->candidates,  &joiner->status,    &joiner->sliced,
-                                &joiner->maps,        &joiner->sieve};
+                                &joiner->maps,        &joiner->sieve,     &joiner->places,
+                                &joiner->slots,       &joiner->hits};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         device_free(device, buffers[i]);
     for (size_t page = 0; joiner->pages && page < joiner->tasks.pages; page++) {
@@ -142,77 +148,183 @@ void joiner_close(struct joiner *joiner) {
         device_free(device, &joiner->pages[page].words);
     }
     budget_free(device->budget, joiner->pages);
+    budget_free(device->budget, joiner->hit_copies);
     join_tasks_free(&joiner->tasks, device->budget);
 }
 
+/* One batch, with its plants. */
+struct joined_batch {
+    const struct buffer *sets;
+    size_t count, plants;
+};
+
 /* A range of the tasks of one page. */
-struct shift {
+struct task_range {
     const struct core_page *page;
     size_t first, count;
 };
 
-static bool run_shift(struct joiner *joiner, const struct buffer *sets, size_t count,
-                      struct shift shift, u32 *status) {
+static void plant(struct joiner *joiner, struct joined_batch batch, const struct plants *plants) {
     struct device *device = joiner->device;
+    size_t first = batch.count - batch.plants;
+    size_t set_bytes = device_set_bytes(device);
+    joiner->hit_copies[0] = (struct join_hit){0};
+    for (size_t i = 0; i < batch.plants; i++)
+        joiner->hit_copies[1 + i] = (struct join_hit){.wanted_word = plants->words[i]};
+    device_upload(device, 0, &joiner->hits, 0, joiner->hit_copies,
+                  (1 + batch.plants) * sizeof *joiner->hit_copies);
+    device_upload(device, 0, batch.sets, first * set_bytes, plants->sets, batch.plants * set_bytes);
+    device_upload(device, 0, &joiner->places, 0, plants->places, batch.plants * sizeof(u32));
+    device_fill(device, 0, &joiner->slots, 0, 0, batch.count * sizeof(u32));
+    struct argument arguments[] = {{.buffer = batch.sets},
+                                   {.buffer = &joiner->places},
+                                   {.buffer = &joiner->slots},
+                                   {.number = (u32)first},
+                                   {.number = (u32)batch.plants}};
+    blocks_launch(device, KERNEL_plant, ceil_div(batch.plants, block_sets(device)), 0, arguments,
+                  COUNT_OF(arguments));
+}
+
+static void slice(struct joiner *joiner, struct joined_batch batch) {
+    struct argument arguments[] = {{.buffer = batch.sets},
+                                   {.buffer = &joiner->sliced},
+                                   {.number = (u32)batch.count},
+                                   {.number = joiner->plan.guard_words},
+                                   {.number = (u32)pitch_for(joiner, batch.count)}};
+    blocks_launch(joiner->device, KERNEL_slices, ceil_div(batch.count, block_sets(joiner->device)),
+                  rows_bytes(joiner), arguments, COUNT_OF(arguments));
+}
+
+static void find_candidates(struct joiner *joiner, struct joined_batch batch,
+                            struct task_range tasks) {
     struct argument arguments[] = {
         {.buffer = &joiner->plan_buffer},
         {.buffer = &joiner->shortcuts},
         {.buffer = &joiner->base},
-        {.buffer = &shift.page->words},
-        {.buffer = sets},
+        {.buffer = &tasks.page->words},
+        {.buffer = batch.sets},
         {.buffer = &joiner->candidates},
         {.buffer = &joiner->status},
-        {.buffer = &shift.page->guards},
+        {.buffer = &tasks.page->guards},
         {.buffer = &joiner->sliced},
         {.buffer = &joiner->task_buffer},
         {.buffer = &joiner->paths},
         {.buffer = &joiner->progress},
-        {.number = (u32)shift.first},
-        {.number = (u32)count},
-        {.number = (u32)pitch_for(joiner, count)},
+        {.buffer = &joiner->slots},
+        {.buffer = &joiner->hits},
+        {.number = (u32)tasks.first},
+        {.number = (u32)batch.count},
+        {.number = (u32)pitch_for(joiner, batch.count)},
+        {.number = (u32)batch.plants},
     };
-    device_fill(device, 0, &joiner->status, 0, 0, JOIN_STATUS_WORDS * sizeof(u32));
-    blocks_launch(device, KERNEL_join, shift.count, join_local_bytes(joiner), arguments,
+    blocks_launch(joiner->device, KERNEL_join, tasks.count, join_local_bytes(joiner), arguments,
                   COUNT_OF(arguments));
+}
+
+static void test_candidates(struct joiner *joiner, struct joined_batch batch,
+                            const struct core_page *page) {
+    struct device *device = joiner->device;
     size_t groups = MIN(blocks_at_once(device) / 4, joiner->plan.candidate_room / 64 + 1);
-    struct argument sifting[SHARED_ARGUMENTS];
-    memcpy(sifting, arguments, sizeof sifting);
-    sifting[1].buffer = &joiner->maps;
-    sifting[2].buffer = &joiner->sieve;
+    u32 cores = (u32)(page->words.bytes / sizeof(u32));
+    struct argument sifting[] = {
+        {.buffer = &joiner->plan_buffer},
+        {.buffer = &joiner->maps},
+        {.buffer = &joiner->sieve},
+        {.buffer = &page->words},
+        {.buffer = batch.sets},
+        {.buffer = &joiner->candidates},
+        {.buffer = &joiner->status},
+        {.number = (u32)batch.count},
+        {.number = cores},
+    };
     if (joiner->plan.sieve_cores)
         blocks_launch(device, KERNEL_sift, groups, sift_local_bytes(device), sifting,
-                      SHARED_ARGUMENTS);
-    blocks_launch(device, KERNEL_refine, groups, 0, arguments, SHARED_ARGUMENTS);
-    device_download(device, 0, status, &joiner->status, 0, JOIN_STATUS_WORDS * sizeof(u32));
-    return device_wait(device, 0);
+                      COUNT_OF(sifting));
+    struct argument refining[] = {
+        {.buffer = &joiner->plan_buffer},
+        {.buffer = &joiner->shortcuts},
+        {.buffer = &joiner->base},
+        {.buffer = &page->words},
+        {.buffer = batch.sets},
+        {.buffer = &joiner->candidates},
+        {.buffer = &joiner->status},
+        {.buffer = &joiner->slots},
+        {.buffer = &joiner->hits},
+        {.number = (u32)batch.count},
+        {.number = cores},
+        {.number = (u32)batch.plants},
+    };
+    blocks_launch(device, KERNEL_refine, groups, 0, refining, COUNT_OF(refining));
+}
+
+static bool run_once(struct joiner *joiner, struct joined_batch batch, struct task_range tasks,
+                     bool *unfinished) {
+    struct device *device = joiner->device;
+    u32 status[JOIN_STATUS_WORDS] = {0};
+    device_fill(device, 0, &joiner->status, 0, 0, sizeof status);
+    find_candidates(joiner, batch, tasks);
+    test_candidates(joiner, batch, tasks.page);
+    device_download(device, 0, status, &joiner->status, 0, sizeof status);
+    device_download(device, 0, joiner->hit_copies, &joiner->hits, 0, sizeof *joiner->hit_copies);
+    if (!device_wait(device, 0))
+        return false;
+    if (status[JOIN_GARBAGE])
+        return device_fail_check(device, "a join met a number that is out of range");
+    *unfinished = status[JOIN_UNFINISHED];
+    return true;
+}
+
+/* Until the tasks are done, or there is a hit. Each launch takes every task a block further. */
+static bool run_tasks(struct joiner *joiner, struct joined_batch batch, struct task_range tasks) {
+    size_t blocks = ceil_div(batch.count, block_sets(joiner->device));
+    bool unfinished = true;
+    for (size_t launches = 0; unfinished && !joiner->hit_copies[0].found; launches++) {
+        if (launches > blocks)
+            return device_fail_check(joiner->device, "a join makes no progress");
+        if (!may_go_on(joiner) || !run_once(joiner, batch, tasks, &unfinished))
+            return false;
+    }
+    return true;
+}
+
+static bool read_position(struct joiner *joiner, struct join_hit hit, uint64_t *position) {
+    uint64_t found = hit.position_low | (u64)hit.position_high << 32;
+    if (found >= joiner->positions)
+        return device_fail_check(joiner->device, "a join found a position that does not exist");
+    *position = found;
+    return true;
+}
+
+static bool read_plants(struct joiner *joiner, const struct plants *plants) {
+    struct join_hit *hits = joiner->hit_copies + 1;
+    device_download(joiner->device, 0, hits, &joiner->hits, sizeof *hits,
+                    plants->count * sizeof *hits);
+    bool sound = device_wait(joiner->device, 0);
+    for (size_t i = 0; sound && i < plants->count; i++)
+        if (hits[i].found)
+            sound = read_position(joiner, hits[i], &plants->found[i]);
+    return sound;
 }
 
 enum batch_verdict joiner_run(struct joiner *joiner, const struct buffer *sets, size_t count,
-                              uint64_t *position) {
+                              const struct plants *plants, uint64_t *position) {
     struct device *device = joiner->device;
     const struct join_tasks *tasks = &joiner->tasks;
     if (!count || !tasks->count)
-        return device_ok(device) ? BATCH_MISS : BATCH_UNSETTLED;
-    struct argument slicing[] = {{.buffer = sets},
-                                 {.buffer = &joiner->sliced},
-                                 {.number = (u32)count},
-                                 {.number = joiner->plan.guard_words},
-                                 {.number = (u32)pitch_for(joiner, count)}};
-    blocks_launch(device, KERNEL_slices, ceil_div(count, block_sets(device)), rows_bytes(joiner),
-                  slicing, COUNT_OF(slicing));
+        return device_wait(device, 0) ? BATCH_MISS : BATCH_UNSETTLED;
+    struct joined_batch batch = {sets, count + plants->count, plants->count};
+    plant(joiner, batch, plants);
+    slice(joiner, batch);
     device_fill(device, 0, &joiner->progress, 0, 0, tasks->count * sizeof(u32));
     for (size_t page = 0, first = 0; page < tasks->pages;) {
-        struct shift shift = {&joiner->pages[page], first,
-                              MIN(blocks_at_once(device), tasks->page_ends[page] - first)};
-        u32 status[JOIN_STATUS_WORDS] = {0};
-        if (!may_go_on(joiner) || !run_shift(joiner, sets, count, shift, status))
+        size_t some = MIN(blocks_at_once(device), tasks->page_ends[page] - first);
+        if (!run_tasks(joiner, batch, (struct task_range){&joiner->pages[page], first, some}))
             return BATCH_UNSETTLED;
-        if (status[JOIN_HIT]) {
-            *position = status[JOIN_HIT_LOW] | (u64)status[JOIN_HIT_HIGH] << 32;
-            return BATCH_HIT;
-        }
-        first += status[JOIN_UNFINISHED] ? 0 : shift.count;
+        struct join_hit hit = joiner->hit_copies[0];
+        if (hit.found)
+            return read_position(joiner, hit, position) ? BATCH_HIT : BATCH_UNSETTLED;
+        first += some;
         page += first == tasks->page_ends[page];
     }
-    return BATCH_MISS;
+    return read_plants(joiner, plants) ? BATCH_MISS : BATCH_UNSETTLED;
 }

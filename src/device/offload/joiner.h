@@ -25,18 +25,22 @@ struct joiner {
     struct join_tasks tasks;
     struct core_page *pages;
     size_t page_cores;
+    uint64_t positions; /* of the forward side */
     struct buffer plan_buffer, shortcuts, base, task_buffer, paths, progress, candidates, status;
-    struct buffer sliced, maps, sieve;
+    struct buffer sliced, maps, sieve, places, slots, hits;
+    struct join_hit *hit_copies; /* the host's */
 };
 
 /* Sends the cores. False if the device failed or lacks room, or if stopped. Close it either way. */
 bool joiner_open(struct joiner *joiner, struct device *device, const struct cores *cores,
                  struct joiner_limits limits);
-/* Makes room for batches of up to `sets`, at 8 bytes for each of a set's guard words. */
-bool joiner_reserve(struct joiner *joiner, size_t sets);
+/* Makes room for batches of up to `sets` and their `plants`, at 4 bytes for a set and 8 for each of
+ * its guard words. */
+bool joiner_reserve(struct joiner *joiner, size_t sets, size_t plants);
 void joiner_close(struct joiner *joiner);
 
+/* As `join` of a batch engine. `sets` needs room for the plants. */
 enum batch_verdict joiner_run(struct joiner *joiner, const struct buffer *sets, size_t count,
-                              uint64_t *position);
+                              const struct plants *plants, uint64_t *position);
 
 #endif

@@ -2,14 +2,15 @@
 #ifndef SYNCHRO_DEVICE_OFFLOAD_STEPPER_H
 #define SYNCHRO_DEVICE_OFFLOAD_STEPPER_H
 
-#include "device/offload/blocks.h"
-#include "sets/simd.h"
+#include "device/offload/step_checker.h"
 
 struct stepper {
     struct device *device;
     const struct table *table;
     size_t groups; /* in one launch */
-    struct buffer maps, staged, counts, total;
+    struct buffer maps, staged, counts;
+    uint32_t *kept;               /* the host's copy of the counts */
+    struct step_checker *checker; /* set it after stepper_open; NULL if the caller checks */
 };
 
 /* Whether the kernel can take sets of the device's current width. */
@@ -21,7 +22,7 @@ void stepper_close(struct stepper *stepper);
 
 /* Appends to `to`, which must have room for every result, letter by letter and in order. Leaves out
  * empty sets, those inside another of their block, and then any that hold the state `barred`, which
- * may be UINT32_MAX. Waits for the device, and returns false if it failed. */
+ * may be UINT32_MAX. False if the device failed; a later wait may still find that it has. */
 bool stepper_preimages(struct stepper *stepper, struct device_list from, uint32_t barred,
                        uint32_t first_letter, uint32_t letters, struct device_list *to);
 

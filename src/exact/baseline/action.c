@@ -179,11 +179,35 @@ KERNEL void apply(const struct application *job, size_t task, size_t words) {
     }
 }
 
+/* The audit: one row of the task, made again a state at a time. */
+static bool row_is_right(const struct application *job, size_t task) {
+    const struct action *action = job->action;
+    size_t first = task * parents_in_task(action);
+    uint64_t lot = mix64(*rows_at(job->from, first) + task);
+    size_t parent = first + lot % MIN(parents_in_task(action), job->from->count - first);
+    size_t letter = (lot >> 32) % action->letters;
+    const uint64_t *given = rows_at(job->from, parent);
+    uint64_t expected[(SYNCHRO_MAX_STATES + 64) / 64];
+    memset(expected, 0, action->words * sizeof *expected);
+    for (size_t q = 0; q < action->states; q++) {
+        size_t next = action->next[q * action->letters + letter];
+        if (job->direction == FORWARD && row_has(given, q))
+            row_add(expected, next);
+        if (job->direction == BACKWARD && row_has(given, next))
+            row_add(expected, q);
+    }
+    const uint64_t *made = rows_at(job->to, parent * action->letters + letter);
+    return memcmp(expected, made, action->words * sizeof *made) == 0;
+}
+
 CLONED void apply_task(void *context, size_t task, unsigned worker) {
     (void)worker;
     const struct application *job = context;
-    if (!search_stopped(job->search))
-        BY_WIDTH(job->action->words, apply, job, task);
+    if (search_stopped(job->search))
+        return;
+    BY_WIDTH(job->action->words, apply, job, task);
+    if (job->search->limit == LIMIT_NONE)
+        audit_check(job->search, row_is_right(job, task), "a step");
 }
 
 bool action_apply(const struct action *action, enum direction direction, const struct rows *from,

@@ -80,7 +80,8 @@ static bool make_on_cpu(const struct frame *frame, const struct shape *shape, st
     return fits;
 }
 
-bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores) {
+bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores,
+                   struct device **maker) {
     *cores = (struct core_list){.stages = core_stages(shape->least)};
     struct search *search = frame->search;
     struct cover_rule rule = shape_rule(frame, shape);
@@ -92,7 +93,8 @@ bool forward_cores(const struct frame *frame, const struct shape *shape, struct 
     for (;; capacity = made) {
         if (capacity >= INT32_MAX || !core_list_resize(cores, search->budget, capacity))
             return false;
-        if (!offload_cores(frame, shape, cores, &made) && !make_on_cpu(frame, shape, cores, &made))
+        *maker = offload_cores(frame, shape, cores, &made);
+        if (!*maker && !make_on_cpu(frame, shape, cores, &made))
             return false;
         if (search_stopped(search))
             return false;

@@ -62,7 +62,8 @@ static bool deepen(struct frame *frame, struct levels *levels, const struct tabl
         if (from.count < BLOCK_SETS) { /* the blocks now compare different letters */
             from = *to;
             to->count = 0;
-            simd_step_blocks(frame->simd, table, NULL, kind, &from, to, frame->scratch);
+            struct checked_step in_place = stepping_by(&how, NULL, frame->scratch);
+            checked_step_list(&in_place, &from, to);
         }
         (void)list_resize(to, budget, to->count);
     }
@@ -140,7 +141,8 @@ static uint32_t rank_states(const struct frame *frame, uint16_t *states, uint32_
     return MIN(set_words(needed), GUARD_MAX_WORDS);
 }
 
-static bool translate_ends(struct frame *frame, const uint16_t *states, uint16_t *number) {
+static bool translate_ends(struct frame *frame, const uint16_t *states) {
+    uint16_t *number = frame->numbers;
     struct budget *budget = frame->search->budget;
     const struct set_list *last = &frame->forward.lists[frame->forward.depth];
     struct set_list *singletons = add_level(&frame->backward, frame->table.words, budget);
@@ -188,17 +190,18 @@ static bool wants_ghosts(const struct frame *frame, uint64_t length) {
 static bool drop_unreachable(struct frame *frame, uint64_t length) {
     struct budget *budget = frame->search->budget;
     size_t n = frame->whole.states;
-    uint16_t *states = budget_alloc(budget, 2 * n, sizeof *states);
+    uint16_t *states = budget_alloc(budget, n, sizeof *states);
+    frame->numbers = budget_alloc(budget, n, sizeof *frame->numbers);
     float *mass = budget_alloc(budget, 2 * n, sizeof *mass);
     struct weighed *ranking = budget_alloc(budget, n, sizeof *ranking);
-    bool done = states && mass && ranking;
+    bool done = states && frame->numbers && mass && ranking;
     if (done) {
         uint32_t count = list_reachable(frame, states, mass);
         frame->guard_words = rank_states(frame, states, count, mass, ranking);
         done =
             table_init(&frame->table, frame->search->question.automaton, states, count, budget) &&
             (!wants_ghosts(frame, length) || table_add_ghost(&frame->table, budget)) &&
-            translate_ends(frame, states, states + n);
+            translate_ends(frame, states);
     }
     budget_free(budget, states);
     budget_free(budget, mass);
@@ -257,5 +260,6 @@ void frame_close(struct frame *frame) {
     sliced_free(&frame->base, budget);
     table_free(&frame->whole, budget);
     table_free(&frame->table, budget);
+    budget_free(budget, frame->numbers);
     budget_free(budget, frame->scratch);
 }

@@ -20,6 +20,7 @@ struct frame {
     struct levels forward; /* over `whole` */
     /* Only the states that can still be reached after the forward levels, the likeliest first. */
     struct table table;
+    uint16_t *numbers; /* by state of `whole`: its number in `table`, if it has one */
     uint32_t guard_words;
     struct sliced_list base; /* the last forward level, over `table` */
     struct levels backward;  /* over `table`; the last is the root of every chunk */

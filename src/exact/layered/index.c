@@ -228,7 +228,8 @@ bool index_cores(const struct frame *frame, const struct shape *shape, struct co
     /* Without room for a sieve, every candidate gets the exact test. */
     if (shape->sieved)
         (void)sieve_make(cores, layered_tuned(search, SIEVE_SHARE), frame->simd, search->budget);
-    bool made = cores_compose(cores, search->budget) && forward_cores(frame, shape, &covers) &&
+    bool made = cores_compose(cores, search->budget) &&
+                forward_cores(frame, shape, &covers, &cores->maker) &&
                 build_trie(frame, shape, &covers, &cores->trie);
     core_list_free(&covers, search->budget);
     return made;

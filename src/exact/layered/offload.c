@@ -22,14 +22,15 @@ static bool is_stopped(void *search) {
 }
 
 /* The kernel tries every word, whereas threads skip all that begin by dooming every set. */
-bool offload_cores(const struct frame *frame, const struct shape *shape, struct core_list *out,
-                   size_t *made) {
+struct device *offload_cores(const struct frame *frame, const struct shape *shape,
+                             struct core_list *out, size_t *made) {
     bool suits = shape->steps && frame->table.doomed >= frame->table.states;
     struct device *device = suits ? offload_acquire(frame, shape->cores, 0) : NULL;
     if (!device)
-        return false;
+        return NULL;
+    audit_rely_on_device(frame->search);
     struct covers_job job = {shape_rule(frame, shape), shape_covered(frame, shape), is_stopped,
                              frame->search};
     *made = covers_make(device, &job, out);
-    return devices_release(frame->search->devices, device, *made);
+    return devices_release(frame->search->devices, device, *made) ? device : NULL;
 }

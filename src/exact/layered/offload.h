@@ -13,8 +13,8 @@ struct device *offload_acquire(const struct frame *frame, double sets, unsigned 
 double offload_core_cost(const struct search *search);
 
 /* Makes the cores on a device. Writes those that fit the capacity of `out`, and counts them all in
- * `made`. False if no device did it; true also if the search was stopped. */
-bool offload_cores(const struct frame *frame, const struct shape *shape, struct core_list *out,
-                   size_t *made);
+ * `made`. Returns the device, also if the search was stopped; or NULL if none did it. */
+struct device *offload_cores(const struct frame *frame, const struct shape *shape,
+                             struct core_list *out, size_t *made);
 
 #endif

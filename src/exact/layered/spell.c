@@ -32,13 +32,6 @@ bool spell_start(const struct frame *frame, const struct cores *cores, uint64_t 
     return true;
 }
 
-bool list_has_superset(const struct set_list *list, const uint64_t *set) {
-    for (size_t i = 0; i < list->count; i++)
-        if (set_within(set, list_at(list, i), list->words))
-            return true;
-    return false;
-}
-
 bool spell_letter(const struct table *table, uint64_t *set, const struct set_list *list,
                   uint32_t *letter) {
     uint64_t image[MAX_SET_WORDS];

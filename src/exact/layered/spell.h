@@ -8,7 +8,6 @@
 /* The forward set at `position`, and the forward.depth + cores.depth letters that lead to it. */
 bool spell_start(const struct frame *frame, const struct cores *cores, uint64_t position,
                  uint64_t *set, uint32_t *word);
-bool list_has_superset(const struct set_list *list, const uint64_t *set);
 /* Finds a letter that takes `set` inside a set of `list`, and replaces `set` by that image. */
 bool spell_letter(const struct table *table, uint64_t *set, const struct set_list *list,
                   uint32_t *letter);

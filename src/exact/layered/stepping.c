@@ -18,6 +18,17 @@ struct job {
     size_t counts[MOST_PARTS];
 };
 
+struct checked_step stepping_by(const struct stepping *how, const uint16_t *map, void *scratch) {
+    struct search *search = how->frame->search;
+    return (struct checked_step){.search = search,
+                                 .simd = how->frame->simd,
+                                 .table = how->table,
+                                 .map = map,
+                                 .kind = how->kind,
+                                 .period = audit_tuned(search, AUDIT_STEP_PERIOD),
+                                 .scratch = scratch};
+}
+
 /* Where a part would start if no set were dropped. */
 static size_t part_start(const struct job *job, size_t part) {
     size_t unit = part * job->units / job->parts;
@@ -37,9 +48,10 @@ static void step_part(void *context, size_t part, unsigned worker) {
         size_t letter = unit / job->blocks, first = unit % job->blocks * BLOCK_SETS;
         const uint16_t *map =
             table_map(how->table, how->letters ? how->letters[letter] : (uint32_t)letter);
-        count += frame->simd->step(how->table, map, how->kind, list_at(job->from, first),
-                                   MIN(BLOCK_SETS, job->from->count - first),
-                                   list_at(job->to, start + count), scratch);
+        struct checked_step step = stepping_by(how, map, scratch);
+        count += checked_step_block(&step, list_at(job->from, first),
+                                    MIN(BLOCK_SETS, job->from->count - first),
+                                    list_at(job->to, start + count));
     }
     job->counts[part] = count;
 }

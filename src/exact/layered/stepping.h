@@ -3,6 +3,7 @@
 #define SYNCHRO_EXACT_LAYERED_STEPPING_H
 
 #include "exact/layered/frame.h"
+#include "search/checked_step.h"
 
 struct stepping {
     const struct frame *frame;
@@ -11,6 +12,9 @@ struct stepping {
     const uint32_t *letters; /* NULL for all of the table's, in order */
     uint32_t letter_count;
 };
+
+/* One of its steps. */
+struct checked_step stepping_by(const struct stepping *how, const uint16_t *map, void *scratch);
 
 /* Fills the empty list `to`, which needs room for every set under every letter. The result does not
  * depend on the threads. If the search is stopped, it may be incomplete. */

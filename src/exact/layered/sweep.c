@@ -8,6 +8,7 @@
 #include "device/offload/batch.h"
 #include "exact/layered/descent.h"
 #include "exact/layered/offload.h"
+#include "exact/layered/planter.h"
 #include "exact/layered/spell.h"
 #include "exact/layered/tuning.h"
 
@@ -33,6 +34,9 @@ struct sweep {
     /* The first hit, written by the worker that set `abandoned`. */
     uint64_t position;
     struct pending suspects;
+    struct device *finder;    /* NULL for a thread */
+    atomic_bool plant_missed; /* by a thread */
+    _Atomic uint64_t seeds;   /* for the planters */
 };
 
 struct worker {
@@ -40,14 +44,31 @@ struct worker {
     struct sweep *sweep;
     unsigned number;       /* in the pool */
     struct device *device; /* that it holds */
+    struct planter planter;
     struct pending pending, orphans;
     uint64_t joined; /* sets, by the current engine */
     bool midway;     /* through the last pending claim */
     bool had_device;
+    bool on_device; /* it may hold one while it ends its last batch on the CPU */
 };
 
 int64_t sweep_depth(const struct frame *frame, uint32_t relaxed_steps, uint64_t length) {
     return (int64_t)length - frame->forward.depth - relaxed_steps - frame->backward.depth;
+}
+
+/* Whether the join found every plant. */
+static bool audit_join(struct worker *worker) {
+    struct sweep *sweep = worker->sweep;
+    size_t plants = worker->planter.plants.count;
+    if (planter_all_found(&worker->planter)) {
+        audit_pass(sweep->frame->search, plants);
+        return true;
+    }
+    if (worker->on_device)
+        return device_fail_check(worker->device, "audit: a join missed a planted set");
+    sweep->plant_missed = true;
+    sweep->abandoned = true;
+    return false;
 }
 
 /* Only a miss refutes, and only claims whose every set has been through a join. */
@@ -57,13 +78,15 @@ static bool join_batch(struct descent *descent) {
     struct batch_engine *engine = descent->engine;
     struct pending *pending = &worker->pending;
     uint64_t position = NO_POSITION;
-    enum batch_verdict verdict = engine->join(engine, &position);
+    planter_draw(&worker->planter, engine->counts[engine->job.lists]);
+    enum batch_verdict verdict = engine->join(engine, &worker->planter.plants, &position);
     worker->joined += verdict == BATCH_UNSETTLED ? 0 : engine->counts[engine->job.lists];
     if (verdict == BATCH_HIT && !atomic_exchange(&sweep->abandoned, true)) {
         sweep->position = position;
         sweep->suspects = *pending;
+        sweep->finder = worker->on_device ? worker->device : NULL;
     }
-    if (verdict != BATCH_MISS)
+    if (verdict != BATCH_MISS || !audit_join(worker))
         return false;
     for (size_t i = 0; i + worker->midway < pending->count; i++)
         chunks_refute(sweep->chunks, pending->claims[i]);
@@ -117,9 +140,7 @@ static struct device *take_device(struct worker *worker) {
 }
 
 /* Works until the chunks run out or it is cut short; or on the CPU, until a device is free. */
-static void drain_chunks(struct worker *worker, struct batch_engine *engine) {
-    worker->descent = (struct descent){.engine = engine, .on_full = join_batch};
-    worker->joined = worker->pending.count = 0;
+static void drain_chunks(struct worker *worker) {
     struct claim claim;
     for (uint64_t joined = 0; next_claim(worker, &claim); joined = worker->joined) {
         worker->pending.claims[worker->pending.count++] = claim;
@@ -135,19 +156,30 @@ static void drain_chunks(struct worker *worker, struct batch_engine *engine) {
     join_batch(&worker->descent);
 }
 
+/* Runs and closes an engine. False if there is none, or no room for its plants. */
+static bool use_engine(struct worker *worker, struct batch_engine *engine) {
+    struct sweep *sweep = worker->sweep;
+    worker->joined = worker->pending.count = 0;
+    if (!engine)
+        return false;
+    worker->descent = (struct descent){.engine = engine, .on_full = join_batch};
+    uint64_t seed = mix64(atomic_fetch_add(&sweep->seeds, 1));
+    bool fits = planter_open(&worker->planter, sweep->frame, &engine->job, seed);
+    if (fits)
+        drain_chunks(worker);
+    planter_close(&worker->planter);
+    engine->close(engine);
+    return fits;
+}
+
 static bool is_over(struct sweep *sweep) {
     return sweep->abandoned || search_stopped(sweep->frame->search);
 }
 
 static void work_on_cpu(struct worker *worker) {
     struct sweep *sweep = worker->sweep;
-    struct batch_engine *engine = cpu_batch_open(&sweep->job);
-    if (!engine) {
+    if (!use_engine(worker, cpu_batch_open(&sweep->job)))
         sweep->starved = true;
-        return;
-    }
-    drain_chunks(worker, engine);
-    engine->close(engine);
     devices_count_cpu(sweep->frame->search->devices, worker->joined);
 }
 
@@ -157,6 +189,8 @@ static bool work_on_device(struct worker *worker) {
     struct search *search = sweep->frame->search;
     struct device *device = worker->device;
     struct batch_job job = sweep->wish;
+    job.first_plants = audit_tuned(search, AUDIT_DEVICE_CHECKS);
+    audit_rely_on_device(search);
     job.list_sets *= (size_t)devices_tuned(search->tuning, DEVICE_LIST);
     if (device->info->kind != DEVICE_CPU)
         job.batch_sets *= (size_t)devices_tuned(search->tuning, DEVICE_BATCH);
@@ -165,13 +199,12 @@ static bool work_on_device(struct worker *worker) {
     bool shared = device->info->shares_memory && sweep->workers > 1;
     struct batch_engine *engine =
         is_over(sweep) ? NULL : offload_batch_open(&job, device, shared ? 0.4 : 0.8);
-    worker->joined = worker->pending.count = 0;
-    if (engine) {
-        drain_chunks(worker, engine);
-        engine->close(engine);
-    } else if (device->failure.code == SYNCHRO_ERROR_MEMORY) {
+    worker->on_device = true;
+    if (!use_engine(worker, engine) && engine)
+        device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the audit of a search");
+    if (device->failure.code == SYNCHRO_ERROR_MEMORY && !worker->joined)
         sweep->no_room = true;
-    }
+    worker->on_device = false;
     worker->device = NULL;
     worker->orphans = worker->pending;
     return devices_release(search->devices, device, worker->joined);
@@ -184,6 +217,10 @@ static void run_worker(void *context, size_t index, unsigned number) {
         work_on_cpu(&worker);
     if (worker.device && !work_on_device(&worker) && !is_over(worker.sweep))
         work_on_cpu(&worker);
+}
+
+static size_t thread_bytes(const struct batch_job *job) {
+    return cpu_batch_bytes(job) + planter_bytes(job);
 }
 
 /* Shrinks the batch, then the lists, then the number of workers, until they fit the budget. */
@@ -202,7 +239,7 @@ static void size_job(struct sweep *sweep, const struct shape *shape) {
     job->list_sets = MAX(root, (size_t)layered_tuned(search, LIST_SETS));
     job->batch_sets = MAX(job->list_sets, (size_t)batch);
     sweep->wish = *job;
-    while (cpu_batch_bytes(job) * sweep->workers > left) {
+    while (thread_bytes(job) * sweep->workers > left) {
         if (job->batch_sets > root)
             job->batch_sets = MAX(root, job->batch_sets / 8 * 7);
         else if (sweep->workers > 1)
@@ -248,6 +285,15 @@ static bool spell_hit(struct sweep *sweep, struct batch_engine *engine, uint32_t
     return hunt.found && spell_end(frame, set, word);
 }
 
+/* A wrong result of `step` is the fault of the device, or of the CPU if that is NULL. */
+static void blame(struct search *search, struct device *device, const char *step,
+                  const char *message) {
+    if (device)
+        devices_convict(search, device, message);
+    else
+        audit_check(search, false, step);
+}
+
 static synchro_code offer_hit(struct sweep *sweep, uint64_t length, synchro_error *error) {
     struct search *search = sweep->frame->search;
     sweep->abandoned = false;
@@ -264,7 +310,7 @@ static synchro_code offer_hit(struct sweep *sweep, uint64_t length, synchro_erro
     else if (spell_hit(sweep, engine, word))
         code = search_offer(search, word, length, error);
     else if (!search_stopped(search))
-        code = fail(error, SYNCHRO_ERROR_INTERNAL, "the layered search lost the word of a hit");
+        blame(search, sweep->finder, "a join", "audit: a join found a hit that is none");
     if (engine)
         engine->close(engine);
     budget_free(search->budget, word);
@@ -276,17 +322,20 @@ static synchro_code offer_hit(struct sweep *sweep, uint64_t length, synchro_erro
 static struct batch_job least_job(const struct frame *frame, const struct cores *cores,
                                   uint64_t length) {
     size_t sets = MAX(frame_root(frame)->count, 1);
+    size_t first_plants = cores->maker ? audit_tuned(frame->search, AUDIT_DEVICE_CHECKS) : 0;
     return (struct batch_job){.search = frame->search,
                               .cores = cores,
                               .root = frame_root(frame),
                               .lists = (uint32_t)sweep_depth(frame, cores->depth, length),
                               .list_sets = sets,
-                              .batch_sets = sets};
+                              .batch_sets = sets,
+                              .plant_period = audit_tuned(frame->search, AUDIT_PERIOD),
+                              .first_plants = first_plants};
 }
 
 bool sweep_fits(const struct frame *frame, const struct cores *cores, uint64_t length) {
     struct batch_job job = least_job(frame, cores, length);
-    return cpu_batch_bytes(&job) <= budget_left(frame->search->budget);
+    return thread_bytes(&job) <= budget_left(frame->search->budget);
 }
 
 synchro_code sweep(const struct frame *frame, const struct shape *shape, const struct cores *cores,
@@ -294,6 +343,7 @@ synchro_code sweep(const struct frame *frame, const struct shape *shape, const s
     struct sweep sweep = {.frame = frame,
                           .chunks = chunks,
                           .position = NO_POSITION,
+                          .seeds = frame->search->audit.passed << 16,
                           .chunk_sets = shape->sets / (double)chunks->count};
     sweep.job = least_job(frame, cores, length);
     sweep.job.abandoned = &sweep.abandoned;
@@ -301,6 +351,11 @@ synchro_code sweep(const struct frame *frame, const struct shape *shape, const s
     chunks_rewind(chunks);
     size_t open = chunks->open;
     pool_for(frame->search->pool, sweep.workers, run_worker, &sweep);
+    if (sweep.plant_missed) {
+        blame(frame->search, cores->maker, "the cores or their join",
+              "audit: its cores miss a planted set");
+        return SYNCHRO_OK;
+    }
     if (sweep.position != NO_POSITION)
         return offer_hit(&sweep, length, error);
     /* A thread may lack room just because a device has it; its chunks then wait for the next pass.

@@ -54,11 +54,24 @@ static void delete_subsets_of_largest(struct dfs *dfs, struct rows *sets) {
     mark_proper_subsets(&dfs->engine->marker, largest, sets);
 }
 
+/* The audit: the trie must find a subset of one of its own sets. */
+static void query_plant(const struct dfs *dfs, uint64_t lot, unsigned worker) {
+    const struct rows *forward = &dfs->trie.sets;
+    uint64_t row[(SYNCHRO_MAX_STATES + 64) / 64 + 1];
+    row_copy(row, rows_at(forward, lot % forward->count), forward->words);
+    struct rows plant = {row, 1, 1, forward->words};
+    struct meeting meeting;
+    bool found = static_trie_contains_subset(&dfs->trie, &plant, worker, &meeting);
+    if (dfs->trie.search->limit == LIMIT_NONE)
+        audit_check(dfs->trie.search, found, "the static trie");
+}
+
 /* One joint query for each size in a chunk of the list. */
 static void query_chunk(void *context, size_t task, unsigned worker) {
     struct dfs *dfs = context;
     const struct rows *sets = dfs->sets;
     size_t first = task * dfs->chunk, end = MIN(first + dfs->chunk, sets->count);
+    query_plant(dfs, mix64(*rows_at(sets, first) + sets->count), worker);
     while (first < end && !dfs->met && !search_stopped(dfs->trie.search)) {
         uint32_t size = row_size(rows_at(sets, first), sets->words);
         struct rows group = rows_slice(sets, first, 1);

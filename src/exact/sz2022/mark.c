@@ -28,6 +28,11 @@ struct marking {
     size_t chunk;
 };
 
+/* The audit: the host seeks a meeting in each chunk with a copy of a set of A among the sets of B.
+ * Its tag is the size of B plus the number of the worker. A reduction needs no such check: a
+ * superset that it misses only stays in the list. */
+enum { PLANTS_A_CHUNK = 1 };
+
 bool marker_open(struct marker *marker, struct search *search, const struct sz_settings *settings,
                  size_t words) {
     size_t threads = pool_threads(search->pool);
@@ -39,21 +44,26 @@ bool marker_open(struct marker *marker, struct search *search, const struct sz_s
                               .scratch.words = words};
     marker->frames =
         budget_alloc(search->budget, threads * marker->frames_each, sizeof *marker->frames);
-    return marker->frames &&
-           rows_reserve(&marker->scratch, search->budget, threads * marker->chunk);
+    marker->plant_found = budget_alloc(search->budget, threads, sizeof *marker->plant_found);
+    size_t scratch_rows = threads * (marker->chunk + PLANTS_A_CHUNK);
+    return marker->frames && marker->plant_found &&
+           rows_reserve(&marker->scratch, search->budget, scratch_rows);
 }
 
 void marker_close(struct marker *marker) {
     if (!marker->search)
         return;
     budget_free(marker->search->budget, marker->frames);
+    budget_free(marker->search->budget, marker->plant_found);
     rows_free(&marker->scratch, marker->search->budget);
 }
 
 /* `subset` is a row of A, and `index` the position in B of a superset of it. */
 static void found(void *context, const uint64_t *subset, size_t index) {
     struct marking *job = context;
-    if (!job->meeting)
+    if (index >= job->b->count)
+        job->marker->plant_found[index - job->b->count] = true;
+    else if (!job->meeting)
         rows_at(job->b, index)[job->b->words] = TAG_DELETED;
     else if (!atomic_exchange(&job->met, true))
         *job->meeting = (struct meeting){row_link(subset, job->a->words), index};
@@ -140,16 +150,32 @@ KERNEL bool walk(struct marking *job, struct mark_frame *stack, uint64_t *b, uin
     return !offload || offload_flush(offload);
 }
 
+/* Adds the plant to the `count` rows of a chunk, at a random place. */
+static void plant(const struct marking *job, uint64_t *chunk, size_t count, unsigned worker) {
+    size_t words = job->b->words;
+    uint64_t lot = mix64(*chunk + count);
+    uint64_t *place = chunk + lot % (count + 1) * (words + 1);
+    row_copy(chunk + count * (words + 1), place, words);
+    row_copy(place, rows_at(job->a, (lot >> 32) % job->a->count), words);
+    place[words] = job->b->count + worker;
+    job->marker->plant_found[worker] = false;
+}
+
 KERNEL bool mark_chunk(struct marking *job, size_t first, unsigned worker, struct offload *offload,
                        size_t words) {
     const struct marker *marker = job->marker;
     size_t count = MIN(job->chunk, job->b->count - first), stride = words + 1;
-    uint64_t *b = rows_at(&marker->scratch, worker * marker->chunk), flip = job->flip;
+    uint64_t *b = rows_at(&marker->scratch, worker * (marker->chunk + PLANTS_A_CHUNK));
+    uint64_t flip = job->flip;
     const uint64_t *from = rows_at(job->b, first);
     for (size_t i = 0; i < count; i++) {
         for (size_t w = 0; w < words; w++)
             b[i * stride + w] = from[i * stride + w] ^ flip;
         b[i * stride + words] = first + i;
+    }
+    if (job->meeting && !offload) {
+        plant(job, b, count, worker);
+        count += PLANTS_A_CHUNK;
     }
     struct mark_frame *stack = marker->frames + worker * marker->frames_each;
     return flip ? walk(job, stack, b, b + count * stride, offload, UINT64_MAX, words)
@@ -184,9 +210,13 @@ static void mark_task(void *context, size_t task, unsigned worker) {
     struct marking *job = context;
     struct search *search = job->marker->search;
     size_t first = task * job->chunk;
-    if (!job->met && !search_stopped(search) && !mark_on_device(job, first, worker) &&
-        !search->limit)
-        mark_on_host(job, first, worker);
+    if (job->met || search_stopped(search))
+        return;
+    if (mark_on_device(job, first, worker) || search->limit)
+        return;
+    mark_on_host(job, first, worker);
+    if (job->meeting && !job->met && !search->limit)
+        audit_check(search, job->marker->plant_found[worker], "the meet condition");
 }
 
 static void run(struct marking *job) {

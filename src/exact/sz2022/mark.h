@@ -15,6 +15,7 @@ struct marker {
     size_t chunk, frames_each;
     struct rows scratch;
     struct mark_frame *frames;
+    bool *plant_found; /* by thread */
 };
 
 /* For sets of at most `words` words. False if memory ran out; call marker_close in either case. */

@@ -70,10 +70,13 @@ static const uint64_t *find_subset(const struct offload *offload, size_t leaf, s
 }
 
 bool offload_flush(struct offload *offload) {
-    struct leaves batch = {offload->leaves, offload->leaf_count, offload->words, offload->proper};
+    struct leaves batch = {offload->leaves, offload->leaf_count, offload->words, offload->proper,
+                           0};
+    if (offload->needs_subset) /* a meeting, which must not be missed */
+        batch.plants = audit_tuned(offload->search, AUDIT_DEVICE_CHECKS);
     offload->used = offload->leaf_count = 0;
     if (search_stopped(offload->search) ||
-        (batch.count && !leaves_mark(offload->search->devices, offload->worker, &batch)))
+        (batch.count && !leaves_mark(offload->search, offload->worker, &batch)))
         return false;
     for (size_t i = 0; i < batch.count; i++) {
         const struct leaf *leaf = &batch.items[i];
