@@ -6,7 +6,7 @@
 #include "search/search.h"
 
 const struct tunable audit_tunables[] = {
-    [AUDIT_PERIOD] = {"audit.period", 1024, 1, 1e9,
+    [AUDIT_PERIOD] = {"audit.period", 2048, 1, 1e9,
                       "sets in a join for each planted one: cheaper, and blinder to rare faults"},
     [AUDIT_STEP_PERIOD] = {"audit.step-period", 8, 1, 1e9,
                            "blocks stepped for each one checked: cheaper, and blinder likewise"},

@@ -40,14 +40,15 @@ class LongCase(Case):
     def content(self):
         return self.saved.read_bytes() if self.saved.exists() else b""
 
-    def await_writes(self, process, count):
+    def await_writes(self, process, count, since=None):
         """False if the process ends before the checkpoint has changed that often."""
         deadline = time.monotonic() + PATIENCE
+        before = self.content() if since is None else since
         for _ in range(count):
-            before = self.content()
             while self.content() == before:
                 if process.poll() is not None:
                     return False
                 self.assertLess(time.monotonic(), deadline)
                 time.sleep(0.002)
+            before = self.content()
         return True

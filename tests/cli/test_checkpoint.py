@@ -76,7 +76,7 @@ class Checkpoints(LongCase):
     def test_a_signal_saves_the_search(self):
         files = [CERNY, self.file("hard", self.hard())]
         process = self.launch(*files, "--tune=checkpoint.interval=1e9")
-        self.assertTrue(self.await_writes(process, 1))
+        self.assertTrue(self.await_writes(process, 1, since=b""))
         process.terminate()
         printed = parse(process.communicate(timeout=PATIENCE)[0])
         self.assertEqual(process.returncode, 3)

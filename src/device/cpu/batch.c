@@ -3,7 +3,6 @@
 #include "base/util.h"
 #include "search/checked_step.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 const struct tunable cpu_tunables[] = {
@@ -146,23 +145,19 @@ static bool may_go_on(const struct cpu_engine *cpu) {
     return cpu->position == NO_POSITION && !*job->abandoned && !search_stopped(job->search);
 }
 
-static int compare_places(const void *a, const void *b) {
-    const uint32_t *x = a, *y = b;
-    return (*x > *y) - (*x < *y);
-}
-
-/* The number of the plant at a planted place. */
+/* The number of the plant at a planted place. The search has no branch to mispredict. */
 static size_t plant_at(const struct plants *plants, uint32_t place) {
-    const uint32_t *entry =
-        bsearch(&place, plants->places, plants->count, sizeof place, compare_places);
-    return (size_t)(entry - plants->places);
+    size_t first = 0;
+    for (size_t span = plants->count; span > 1; span -= span / 2)
+        first += plants->places[first + span / 2] <= place ? span / 2 : 0;
+    return first;
 }
 
-static void record_hit(struct cpu_engine *cpu, uint32_t set, uint64_t position) {
+/* Where a hit in this set of the batch is recorded. */
+static uint64_t *hit_of(struct cpu_engine *cpu, uint32_t set) {
     if (set_has(cpu->planted, set))
-        cpu->plants->found[plant_at(cpu->plants, set)] = position;
-    else
-        cpu->position = position;
+        return &cpu->plants->found[plant_at(cpu->plants, set)];
+    return &cpu->position;
 }
 
 /* True if all of these waiting candidates, a block at most, were refuted. */
@@ -178,9 +173,9 @@ static bool test_block(struct cpu_engine *cpu, size_t first, size_t count) {
         count = cpu->simd->sift(cores, &batch, sets, words, count, kept, cpu->sift_scratch);
     for (size_t i = 0; i < count && cpu->position == NO_POSITION; i++) {
         size_t at = sifted ? kept[i] : i;
-        uint64_t position = cpu->simd->refine(cores, words[at], list_at(&batch, sets[at]));
-        if (position != NO_POSITION)
-            record_hit(cpu, sets[at], position);
+        uint64_t *hit = hit_of(cpu, sets[at]);
+        if (*hit == NO_POSITION)
+            *hit = cpu->simd->refine(cores, words[at], list_at(&batch, sets[at]));
     }
     return may_go_on(cpu);
 }
