@@ -11,6 +11,7 @@ enum {
     MOST_CLASSES = 1 << 20,
     MOST_CELLS = 1 << 26, /* classes x states, and classes x inputs for their names */
     MOST_PAIRS = 3 << 20, /* of nodes in one combination */
+    PAIR_BYTES = 128,     /* that a combination takes for each, at its peak */
     MOST_NODES = 1 << 23, /* in the diagrams of all states together */
 };
 
@@ -29,6 +30,7 @@ struct splitter {
     struct classifier *classifier;
     struct diagram *moves; /* of each state */
     uint32_t classes, most_classes;
+    size_t most_pairs; /* MOST_PAIRS, or as many as the memory that is left can hold */
     bool too_many_classes;
     synchro_automaton *automaton;
 };
@@ -44,7 +46,7 @@ static bool new_class(void *context, uint32_t a, uint32_t b, uint32_t *value) {
     struct splitter *splitter = context;
     *value = splitter->classes++;
     splitter->too_many_classes = splitter->classes > splitter->most_classes;
-    return !splitter->too_many_classes;
+    return !splitter->too_many_classes && source_may_go_on(splitter->builder->source);
 }
 
 static const struct diagram nowhere = {.root = DIAGRAM_LEAF};
@@ -55,6 +57,8 @@ static enum diagram_status overlay_cubes(struct splitter *splitter, const struct
     *result = nowhere;
     if (!count)
         return DIAGRAM_OK;
+    if (!source_may_go_on(splitter->builder->source))
+        return DIAGRAM_TOO_LARGE;
     if (count == 1)
         return diagram_cube(&splitter->classifier->order,
                             splitter->builder->letters.list[rows->letter], rows->to + 1, result);
@@ -63,7 +67,7 @@ static enum diagram_status overlay_cubes(struct splitter *splitter, const struct
     if (!status)
         status = overlay_cubes(splitter, rows + count / 2, count - count / 2, &b);
     if (!status)
-        status = diagram_combine(&a, &b, overlay, NULL, MOST_PAIRS, result);
+        status = diagram_combine(&a, &b, overlay, NULL, splitter->most_pairs, result);
     free(a.nodes);
     free(b.nodes);
     return status;
@@ -86,10 +90,11 @@ static enum diagram_status build_moves(struct splitter *splitter) {
         struct diagram own, *moves = &splitter->moves[state];
         status = overlay_cubes(splitter, rows + begin, end - begin, &own);
         if (!status)
-            status = diagram_combine(&own, &common, overlay, NULL, MOST_PAIRS, moves);
+            status = diagram_combine(&own, &common, overlay, NULL, splitter->most_pairs, moves);
         free(own.nodes);
         nodes += moves->count;
-        if (nodes > MOST_NODES)
+        size_t bytes = moves->count * sizeof *moves->nodes;
+        if (nodes > MOST_NODES || !source_charge(builder->source, bytes))
             status = DIAGRAM_TOO_LARGE;
         begin = end;
     }
@@ -109,7 +114,7 @@ static enum diagram_status split(struct splitter *splitter, uint32_t first, uint
     splitter->classes = 0;
     if (!status)
         status = diagram_combine(count > 1 ? &a : &splitter->moves[first], &b, new_class, splitter,
-                                 MOST_PAIRS, result);
+                                 splitter->most_pairs, result);
     free(a.nodes);
     free(b.nodes);
     return status;
@@ -203,6 +208,8 @@ static bool find_classes(struct splitter *splitter) {
                            "differently, which is the limit for %" PRIu32 " states and %" PRIu32
                            " inputs; fix the inputs that a reset will not use",
                            splitter->most_classes, builder->states.count, order->width);
+    if (status == DIAGRAM_TOO_LARGE && splitter->most_pairs < MOST_PAIRS)
+        source_charge(builder->source, (size_t)MOST_PAIRS * PAIR_BYTES);
     if (status == DIAGRAM_TOO_LARGE)
         return source_fail(builder->source, builder->line,
                            "the cubes overlap in too many ways to split the input vectors into "
@@ -214,6 +221,8 @@ static bool find_classes(struct splitter *splitter) {
 static bool fill_letter(void *context, uint32_t letter, const char *vector) {
     const struct splitter *splitter = context;
     synchro_automaton *automaton = splitter->automaton;
+    if (!source_may_go_on(splitter->builder->source))
+        return false;
     if (automaton->letter_names[letter])
         return true;
     for (uint32_t state = 0; state < automaton->states; state++)
@@ -226,6 +235,9 @@ static bool fill_letter(void *context, uint32_t letter, const char *vector) {
 
 static bool fill_automaton(struct splitter *splitter) {
     const struct classifier *classifier = splitter->classifier;
+    size_t letter_bytes = splitter->builder->states.count * sizeof(int32_t) + classifier->order.width;
+    if (!source_charge(splitter->builder->source, splitter->classes * letter_bytes))
+        return false;
     synchro_automaton *automaton =
         automaton_alloc(splitter->builder->states.count, splitter->classes, NULL);
     splitter->automaton = automaton;
@@ -267,6 +279,9 @@ static bool prepare(struct splitter *splitter, uint32_t width) {
         return source_fail(builder->source, builder->line, "the machine has no transitions");
     qsort(builder->transitions, builder->count, sizeof *builder->transitions, compare_rows);
     splitter->most_classes = MIN(MOST_CLASSES, MOST_CELLS / MAX(builder->states.count, width));
+    const struct source *source = builder->source;
+    size_t room = source->memory_limit - MIN(source->memory_limit, source->charged);
+    splitter->most_pairs = MIN(MOST_PAIRS, room / PAIR_BYTES);
     splitter->moves = calloc(builder->states.count, sizeof *splitter->moves);
     splitter->classifier = malloc(sizeof *splitter->classifier);
     if (splitter->classifier)

@@ -1,255 +1,171 @@
 /* JSON: our own form, and the usual ways to list transitions. */
-#include "formats/builder.h"
+#include "base/util.h"
 #include "formats/formats.h"
-#include "formats/slips.h"
+#include "formats/json_frame.h"
+#include "formats/json_shapes.h"
 
-#include <cJSON.h>
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 
-enum { SCHEMA = 1 };
+#define TABLE_KEYS "targets|table"
+#define LIST_KEYS "transitions|delta|edges|links|transitionfunction|transitiontable"
+#define HOW_TO_CONVERT "write its transitions as {\"transitions\": [[\"from\", \"input\", \"to\"], ...]}"
 
-/* The states or the letters. */
-struct domain {
-    const char *kind;
-    struct names *names;
-    uint32_t (*add)(struct builder *builder, struct span name);
-    bool declared, counted; /* by a list or a count; by a count, so they have no names */
-};
+enum { SCHEMA = 1, LARGEST_RECORD = 1 << 16 };
 
-struct json {
-    struct builder builder;
-    struct domain states, letters;
-};
-
-#define json_fail(json, ...) source_fail((json)->builder.source, (json)->builder.line, __VA_ARGS__)
-
-static bool failed(const struct json *json) {
-    return json->builder.source->error.code != SYNCHRO_OK;
-}
-
-static const cJSON *member(const cJSON *object, const char *words) {
-    for (const cJSON *item = cJSON_IsObject(object) ? object->child : NULL; item; item = item->next)
-        if (heading_among(span_of(item->string), words))
-            return item;
-    return NULL;
-}
-
-static bool is_natural(const cJSON *item) {
-    return cJSON_IsNumber(item) && item->valuedouble >= 0 && item->valuedouble <= UINT32_MAX &&
-           item->valuedouble == floor(item->valuedouble);
-}
-
-static bool is_undefined(const cJSON *item) {
-    return cJSON_IsNull(item) || (cJSON_IsNumber(item) && item->valuedouble == SYNCHRO_UNDEFINED);
-}
-
-/* A string, a natural number, or an object with an id or a name. It may be spelt in `text`. */
-static struct span name_of(struct json *json, const cJSON *item, const char *kind,
-                           char text[static 16]) {
-    if (cJSON_IsObject(item))
-        item = member(item, "id") ? member(item, "id") : member(item, "name");
-    if (cJSON_IsString(item))
-        return span_of(item->valuestring);
-    *text = '\0';
-    if (is_natural(item))
-        snprintf(text, 16, "%" PRIu32, (uint32_t)item->valuedouble);
-    else
+struct span json_name(struct json *json, const cJSON *item, const char *kind,
+                      char text[static JSON_NUMBER_SIZE]) {
+    if (json_member(item, "id"))
+        item = json_member(item, "id");
+    else if (cJSON_IsObject(item))
+        item = json_member(item, "name");
+    struct span name;
+    if (!json_spell(item, text, &name))
         (void)json_fail(json, "a %s is missing, or is neither a string nor a natural number", kind);
-    return span_of(text);
+    return name;
 }
 
-static void declare_count(struct json *json, struct domain *domain, uint32_t count) {
-    domain->declared = domain->counted = true;
-    char text[16];
-    for (uint32_t i = 0; i < count && !failed(json); i++)
-        domain->add(&json->builder,
-                    (struct span){text, (size_t)snprintf(text, sizeof text, "%" PRIu32, i)});
+void json_declare_count(struct json *json, struct domain *domain, uint32_t count) {
+    domain->declared = true;
+    domain->counted = true;
+    for (uint32_t i = 0; i < count && !json_failed(json); i++) {
+        char text[JSON_NUMBER_SIZE];
+        snprintf(text, sizeof text, "%" PRIu32, i);
+        domain->add(&json->builder, span_of(text));
+    }
 }
 
 static bool declare(struct json *json, struct domain *domain, const cJSON *list, size_t most) {
     if (!list)
         return true;
-    if (is_natural(list) && list->valuedouble > (double)most)
+    if (json_is_natural(list) && list->valuedouble > (double)most)
         return json_fail(json, "%.0f %ss are past the limit, or more than the text can hold",
                          list->valuedouble, domain->kind);
-    if (is_natural(list)) {
-        declare_count(json, domain, (uint32_t)list->valuedouble);
-        return !failed(json);
+    if (json_is_natural(list)) {
+        json_declare_count(json, domain, (uint32_t)list->valuedouble);
+        return !json_failed(json);
     }
     if (!cJSON_IsArray(list) && !cJSON_IsObject(list))
         return json_fail(json, "\"%.40s\" must be a count or a list of names", list->string);
     domain->declared = true;
     for (const cJSON *item = list->child; item; item = item->next) {
-        char text[16];
+        char text[JSON_NUMBER_SIZE];
         struct span name =
-            item->string ? span_of(item->string) : name_of(json, item, domain->kind, text);
+            item->string ? span_of(item->string) : json_name(json, item, domain->kind, text);
+        const cJSON *children = json_member(item, "children|states");
+        if (children && children->child)
+            return json_fail(json, "the %s \"%.*s\" has nested states: flatten the machine first",
+                             domain->kind, SPAN_QUOTE(name));
         uint32_t fresh = domain->names->count;
-        if ((!name.size && domain == &json->letters) || domain->add(&json->builder, name) != fresh)
+        uint32_t number = domain->add(&json->builder, name);
+        if (number != fresh || (!name.size && domain == &json->letters))
             return json_fail(json, "the %s \"%.*s\" is empty, or listed twice", domain->kind,
                              SPAN_QUOTE(name));
     }
     return true;
 }
 
-static uint32_t find_state(struct json *json, struct span name) {
-    uint32_t state = json->states.declared ? names_find(json->states.names, name)
-                                           : builder_state(&json->builder, name);
-    if (state == NO_NAME)
-        (void)json_fail(json, "the state \"%.*s\" is not among \"states\"", SPAN_QUOTE(name));
-    return state;
+/* A graph lists nodes that no edge touches too. */
+static void add_nodes(struct json *json, const cJSON *nodes) {
+    struct names listed = {0};
+    for (const cJSON *node = nodes->child; node; node = node->next) {
+        char text[JSON_NUMBER_SIZE];
+        struct span name;
+        if (json_spell(cJSON_IsObject(node) ? json_member(node, "id") : node, text, &name))
+            names_add(json->builder.source, &listed, name);
+    }
+    const struct names *states = &json->builder.states;
+    bool same_names = true;
+    for (uint32_t i = 0; i < states->count; i++)
+        same_names &= names_find(&listed, span_of(states->list[i])) != NO_NAME;
+    for (uint32_t i = 0; same_names && i < listed.count; i++)
+        builder_state(&json->builder, span_of(listed.list[i]));
+    names_free(&listed);
 }
 
-static uint32_t state_of(struct json *json, const cJSON *item) {
-    char text[16];
-    return find_state(json, name_of(json, item, "state", text));
+static bool has_transitions(const cJSON *object) {
+    return json_member(object, TABLE_KEYS "|" LIST_KEYS) != NULL;
 }
 
-static void add_move(struct json *json, uint32_t from, struct span input, uint32_t to) {
-    uint32_t letter = names_find(json->letters.names, input);
-    if (letter != NO_NAME && !is_empty_word(input))
-        builder_add(&json->builder, from, letter, to);
-    else if (json->letters.declared && !is_empty_word(input))
-        (void)json_fail(json, "the letter \"%.*s\" is not in the alphabet", SPAN_QUOTE(input));
+static void refuse_foreign(struct json *json, const cJSON *value) {
+    static const struct {
+        const char *keys, *name;
+    } formats[] = {{"startat", "the Amazon States Language"},
+                   {"elements", "Cytoscape's JSON"},
+                   {"adjacency", "networkx's adjacency data (node_link_data is read)"},
+                   {"nbformat", "a Jupyter notebook"},
+                   {"dfa|nfa", "Automaton Simulator's JSON"},
+                   {"stages", "a plan (which goes with --plan)"}};
+    const char *name = NULL;
+    for (size_t i = 0; i < COUNT_OF(formats) && !name; i++)
+        if (json_member(value, formats[i].keys))
+            name = formats[i].name;
+    const cJSON *states = json_member(value, "states");
+    for (const cJSON *state = states ? states->child : NULL; state; state = state->next)
+        if (json_member(state, "on"))
+            name = "XState";
+    if (name)
+        (void)json_fail(json, "this looks like %s, which is not a format that Synchro reads: %s",
+                        name, HOW_TO_CONVERT);
     else
-        builder_add_input(&json->builder, from, input, to);
+        (void)json_fail(json, "the JSON has neither \"targets\" nor a list of \"transitions\", so "
+                              "it is not a format that Synchro reads: %s", HOW_TO_CONVERT);
 }
 
-/* The target is a state, null, a list of states, or an object that also gives an output. */
-static void add_targets(struct json *json, uint32_t from, struct span input, const cJSON *target) {
-    if (member(target, TO_WORDS "|state"))
-        target = member(target, TO_WORDS "|state");
-    if (cJSON_IsArray(target)) {
-        for (const cJSON *item = target->child; item; item = item->next)
-            add_move(json, from, input, state_of(json, item));
-    } else if (!is_undefined(target)) {
-        add_move(json, from, input, state_of(json, target));
-    } else if (!json->letters.declared && !is_empty_word(input)) {
-        builder_letter(&json->builder, input);
-    }
-}
-
-/* {"q0": {"a": "q1"}} */
-static void read_map(struct json *json, const cJSON *map) {
-    for (const cJSON *row = map->child; row; row = row->next)
-        find_state(json, span_of(row->string));
-    for (const cJSON *row = map->child; row && !failed(json); row = row->next) {
-        if (!cJSON_IsObject(row)) {
-            (void)json_fail(json, "the transitions of \"%.120s\" must map letters to states",
-                            row->string);
-            return;
-        }
-        uint32_t from = find_state(json, span_of(row->string));
-        for (const cJSON *cell = row->child; cell; cell = cell->next)
-            add_targets(json, from, span_of(cell->string), cell);
-    }
-}
-
-/* ["q0", "a", "q1"] or {"from": "q0", "input": "a", "to": "q1"} */
-static void read_edge(struct json *json, const cJSON *edge) {
-    const cJSON *from = member(edge, FROM_WORDS), *to = member(edge, TO_WORDS);
-    const cJSON *input = member(edge, INPUT_WORDS);
-    input = input ? input : member(edge, WEAK_INPUT_WORDS);
-    if (cJSON_IsArray(edge) && cJSON_GetArraySize(edge) == 3) {
-        from = edge->child;
-        input = from->next;
-        to = input->next;
-    }
-    if (!from || !input || !to) {
-        (void)json_fail(json, "a transition must be [from, letter, to], or an object with "
-                              "\"from\", \"input\" and \"to\"");
-        return;
-    }
-    uint32_t state = state_of(json, from);
-    bool several = cJSON_IsArray(input) && input->child;
-    for (input = several ? input->child : input; input; input = several ? input->next : NULL) {
-        char text[16];
-        bool empty = cJSON_IsNull(input) || cJSON_IsArray(input);
-        add_targets(json, state, empty ? span_of("") : name_of(json, input, "letter", text), to);
-    }
-}
-
-/* In a table a number is a state's place, and a string its name. */
-static void read_cell(struct json *json, uint32_t state, uint32_t letter, const cJSON *cell) {
-    struct builder *builder = &json->builder;
-    if (cJSON_IsString(cell))
-        builder_add(builder, state, letter, state_of(json, cell));
-    else if (is_natural(cell) && cell->valuedouble < builder->states.count)
-        builder_add(builder, state, letter, (uint32_t)cell->valuedouble);
-    else if (!is_undefined(cell))
-        (void)json_fail(json,
-                        "the target of state \"%.120s\" on letter \"%.120s\" must be null, a name, "
-                        "or a number from 0 to %" PRIu32,
-                        builder->states.list[state], builder->letters.list[letter],
-                        builder->states.count - 1);
-}
-
-static bool read_table(struct json *json, const cJSON *table) {
-    const struct builder *builder = &json->builder;
-    uint32_t rows = cJSON_IsArray(table) ? (uint32_t)cJSON_GetArraySize(table) : 0, state = 0;
-    if (!json->states.declared)
-        declare_count(json, &json->states, rows);
-    if (!json->letters.declared)
-        declare_count(json, &json->letters, (uint32_t)cJSON_GetArraySize(table->child));
-    if (rows != builder->states.count)
-        return json_fail(json, "the table needs a row for each of the %" PRIu32 " states",
-                         builder->states.count);
-    for (const cJSON *row = table->child; state < rows && !failed(json); row = row->next, state++) {
-        if (!cJSON_IsArray(row) || (uint32_t)cJSON_GetArraySize(row) != builder->letters.count)
-            return json_fail(json,
-                             "the row of state \"%.120s\" needs a target for each of the %" PRIu32
-                             " letters",
-                             builder->states.list[state], builder->letters.count);
-        uint32_t letter = 0;
-        for (const cJSON *cell = row->child; cell; cell = cell->next)
-            read_cell(json, state, letter++, cell);
-    }
-    return true;
-}
-
-/* Tells rows of targets from [from, letter, to] by their shape, and then by the middle one. */
-static bool is_table(const struct json *json, const cJSON *list) {
-    const struct builder *builder = &json->builder;
-    if (!cJSON_IsArray(list->child))
-        return false;
-    if (cJSON_GetArraySize(list->child) != 3)
-        return true;
-    if ((json->letters.declared && builder->letters.count != 3) ||
-        (json->states.declared && builder->states.count != (uint32_t)cJSON_GetArraySize(list)))
-        return false;
-    const char *middle = cJSON_GetStringValue(list->child->child->next);
-    return !middle || (names_find(&builder->states, span_of(middle)) != NO_NAME &&
-                       names_find(&builder->letters, span_of(middle)) == NO_NAME);
-}
-
-static bool read_object(struct json *json, const cJSON *object, size_t text_size) {
-    const cJSON *schema = member(object, "schema"), *table = member(object, "targets|table");
-    const cJSON *list = member(object, "transitions|delta|edges|transitionfunction");
+static bool check_kind(struct json *json, const cJSON *object) {
+    const cJSON *schema = json_member(object, "schema");
     if (cJSON_IsNumber(schema) && schema->valuedouble != SCHEMA)
         return json_fail(json, "schema %g is unknown: this version reads schema %d",
                          schema->valuedouble, SCHEMA);
-    if (member(object, "stacksymbols|stackalphabet|tapesymbols|tapealphabet"))
+    if (json_member(object, "stacksymbols|stackalphabet|tapesymbols|tapealphabet"))
         return json_fail(json, "this is a pushdown automaton or a Turing machine, not a finite "
                                "automaton");
-    if (!table && !cJSON_IsArray(list) && !cJSON_IsObject(list))
-        return json_fail(json, "the object is no automaton: it has neither \"targets\" nor a list "
-                               "of \"transitions\"");
-    const cJSON *letters = member(object, "letters|alphabet|inputs|inputsymbols|inputalphabet|"
-                                          "symbols|sigma");
-    if (!declare(json, &json->states, member(object, "states"), SYNCHRO_MAX_STATES) ||
-        !declare(json, &json->letters, letters, text_size))
-        return false;
-    if (table || (cJSON_IsArray(list) && is_table(json, list)))
-        return read_table(json, table ? table : list);
-    if (cJSON_IsObject(list))
-        read_map(json, list);
-    else
-        for (const cJSON *edge = list->child; edge && !failed(json); edge = edge->next)
-            read_edge(json, edge);
-    if (!json->states.declared && !json->letters.declared)
-        refuse_slips(&json->builder);
+    if (cJSON_IsFalse(json_member(object, "directed")))
+        return json_fail(json, "the graph is undirected, but an automaton's edges are directed");
     return true;
+}
+
+static void read_object(struct json *json, const cJSON *object, size_t text_size) {
+    const cJSON *table = json_member(object, TABLE_KEYS);
+    const cJSON *list = json_member(object, LIST_KEYS);
+    const cJSON *letters = json_member(object, "letters|alphabet|inputs|inputsymbols|inputalphabet|"
+                                               "symbols|sigma");
+    if (!table && !cJSON_IsArray(list) && !cJSON_IsObject(list)) {
+        refuse_foreign(json, object);
+        return;
+    }
+    if (!declare(json, &json->states, json_member(object, "states"), SYNCHRO_MAX_STATES))
+        return;
+    if (!declare(json, &json->letters, letters, text_size))
+        return;
+    json->builder.dialect.own_states = names_find(&json->builder.states, span_of("*")) != NO_NAME;
+    if (cJSON_IsObject(table))
+        json_read_map(json, table);
+    else if (table)
+        json_read_table(json, table);
+    else if (cJSON_IsObject(list))
+        json_read_map(json, list);
+    else
+        json_read_list(json, list);
+    const cJSON *nodes = json_member(object, "nodes");
+    if (cJSON_IsArray(nodes) && !json->states.declared)
+        add_nodes(json, nodes);
+}
+
+/* The transitions may also stand alone, without an object around them. */
+static void read_value(struct json *json, const cJSON *value, size_t text_size) {
+    if (!check_kind(json, value))
+        return;
+    if (has_transitions(value))
+        read_object(json, value, text_size);
+    else if (cJSON_IsArray(value) && (cJSON_IsArray(value->child) || json_is_edge(value->child)))
+        json_read_list(json, value);
+    else if (json_read_frame(&json->builder, value))
+        return;
+    else if (cJSON_IsObject(value) && json_is_map(json, value))
+        json_read_map(json, value);
+    else
+        refuse_foreign(json, value);
 }
 
 static void drop_names(char ***names, uint32_t count) {
@@ -258,14 +174,19 @@ static void drop_names(char ***names, uint32_t count) {
     *names = NULL;
 }
 
-static synchro_automaton *convert(struct source *source, const cJSON *object, size_t text_size) {
+static synchro_automaton *convert(struct source *source, cJSON *value, size_t text_size) {
     struct json json = {.builder = {.source = source, .line = source->line}};
     json.states = (struct domain){"state", &json.builder.states, builder_state, false, false};
     json.letters = (struct domain){"letter", &json.builder.letters, builder_letter, false, false};
-    read_object(&json, object, text_size);
-    json.builder.states_listed = json.states.declared;
-    json.builder.letters_listed = json.letters.declared;
-    synchro_automaton *automaton = builder_finish(&json.builder);
+    read_value(&json, value, text_size);
+    cJSON_Delete(value);
+    struct builder *builder = &json.builder;
+    builder->dialect.names = true;
+    builder->dialect.closed = json.letters.declared;
+    builder->dialect.typed = !json.states.declared && !json.letters.declared && !builder->states_listed;
+    builder->states_listed |= json.states.declared;
+    builder->letters_listed |= json.letters.declared;
+    synchro_automaton *automaton = builder_finish(builder);
     if (automaton && json.states.counted)
         drop_names(&automaton->state_names, automaton->states);
     if (automaton && json.letters.counted)
@@ -273,31 +194,27 @@ static synchro_automaton *convert(struct source *source, const cJSON *object, si
     return automaton;
 }
 
-/* The bytes of the object that starts here, so that a pipe need not end first; 0 on a failure. */
-static size_t measure_object(struct source *source) {
-    size_t size = 0, depth = 0;
-    bool quoted = false;
-    do {
-        int byte = source_peek(source, size++);
-        if (byte == EOF)
-            return source_fail(source, source->line, "the JSON object that starts here is cut off");
-        if (byte == '\\' && source_peek(source, size + 4) != EOF &&
-            span_starts(span_after(source_unread(source), size), "u0000"))
-            return source_fail(source, source->line, "a name cannot hold the character \\u0000");
-        size += byte == '\\';
-        quoted ^= byte == '"';
-        if (!quoted)
-            depth += (size_t)((byte == '{') - (byte == '}'));
-    } while (depth);
-    return size;
+/* Whether the list that starts here is one automaton, of rows or records, rather than several. */
+static bool starts_single_list(struct source *source) {
+    size_t offset = 1 + source_measure_comments(source, 1);
+    int first = source_peek(source, offset);
+    if (first != '{')
+        return first != ']' && first != EOF;
+    size_t size = json_measure(source, offset);
+    if (!size || size > LARGEST_RECORD)
+        return false;
+    cJSON *object = json_parse(source, offset, size);
+    bool single = object && !has_transitions(object);
+    cJSON_Delete(object);
+    return single;
 }
 
-/* Objects follow each other, or stand in one list. */
-static bool skip_to_object(struct source *source) {
-    for (;; source_skip(source, 1)) {
+/* Values follow each other, or stand in one list. */
+static bool skip_to_value(struct source *source) {
+    for (; !source->error.code; source_skip(source, 1)) {
         source_skip(source, source_measure_comments(source, 0));
         int byte = source_peek(source, 0);
-        if (byte == '{')
+        if (byte == '{' || (byte == '[' && !source->in_list && starts_single_list(source)))
             return true;
         if (byte == EOF && !source->in_list)
             return false;
@@ -308,22 +225,17 @@ static bool skip_to_object(struct source *source) {
                                "expected a JSON object such as {\"targets\": [[1, 0], [0, 0]]}");
         source->in_list = byte != ']';
     }
+    return false;
 }
 
 synchro_automaton *json_read(struct source *source) {
-    size_t size = skip_to_object(source) ? measure_object(source) : 0;
-    if (!size)
+    if (!skip_to_value(source))
         return NULL;
-    const char *text = source_unread(source).text, *stop = text;
-    cJSON *object = cJSON_ParseWithLengthOpts(text, size, &stop, false);
-    if (!object) {
-        struct span rest = span_between(stop, text + size), near = span_take_word(&rest);
-        source_report(source, source_line_at(source, stop), "JSON syntax error near '%.*s'",
-                      SPAN_QUOTE(near));
+    size_t size = json_measure(source, 0);
+    cJSON *value = size ? json_parse(source, 0, size) : NULL;
+    if (!value)
         return NULL;
-    }
-    synchro_automaton *automaton = convert(source, object, size);
-    cJSON_Delete(object);
+    synchro_automaton *automaton = convert(source, value, size);
     source_skip(source, size);
     return automaton;
 }

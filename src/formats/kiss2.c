@@ -14,6 +14,7 @@ struct kiss {
     uint64_t rows, first_line;               /* first_line is 0 until a machine begins */
     bool netlist;                            /* rows belong to BLIF's gates until then */
     bool ended;
+    bool no_inputs; /* ".i 0": rows have no cube, and the one letter is the clock */
 };
 
 /* The bytes of the next line with its end. A backslash joins it to the following one. */
@@ -38,11 +39,16 @@ static void read_count(struct kiss *kiss, struct span directive, struct span res
                       SPAN_QUOTE(word));
 }
 
+static void read_inputs(struct kiss *kiss, struct span directive, struct span rest) {
+    read_count(kiss, directive, rest, &kiss->inputs);
+    kiss->no_inputs = !kiss->inputs;
+}
+
 static void read_directive(struct kiss *kiss, struct span directive, struct span rest) {
     if (!kiss->first_line && span_among(directive, ".start_kiss|.i|.o|.p|.s"))
         kiss->first_line = kiss->builder.line;
     if (span_among(directive, ".i"))
-        read_count(kiss, directive, rest, &kiss->inputs);
+        read_inputs(kiss, directive, rest);
     else if (span_among(directive, ".o"))
         read_count(kiss, directive, rest, &kiss->outputs);
     else if (span_among(directive, ".p"))
@@ -79,6 +85,17 @@ static bool read_cube(struct kiss *kiss, struct span *rest) {
                        SPAN_QUOTE(row), kiss->inputs);
 }
 
+/* The clock is one input that no row cares about. Some writers put that dash there themselves. */
+static void read_clock(struct kiss *kiss, struct span *rest) {
+    kiss->cube.size = 0;
+    buffer_append(kiss->builder.source, &kiss->cube, span_of("-"));
+    size_t words = 0;
+    for (struct span after = *rest; span_take_word(&after).size;)
+        words++;
+    if (words > 2U + (kiss->outputs > 0) && span_starts(span_trim(*rest), "-"))
+        span_take_word(rest);
+}
+
 static bool is_wildcard(struct span state) {
     return span_among(state, "*|-") || span_equal(state, span_of("ANY"));
 }
@@ -89,7 +106,9 @@ static void read_row(struct kiss *kiss, struct span rest) {
     if (!kiss->first_line)
         kiss->first_line = builder->line;
     kiss->rows++;
-    if (!read_cube(kiss, &rest))
+    if (kiss->no_inputs)
+        read_clock(kiss, &rest);
+    else if (!read_cube(kiss, &rest))
         return;
     struct span current = span_take_word(&rest), next = span_take_word(&rest);
     if (!next.size || (kiss->outputs && !span_take_word(&rest).size)) {
@@ -140,5 +159,5 @@ synchro_automaton *kiss2_read(struct source *source) {
                       " rows that .p promises",
                       kiss.rows, kiss.promised_rows);
     kiss.builder.line = kiss.first_line;
-    return classes_finish(&kiss.builder, (uint32_t)kiss.inputs);
+    return classes_finish(&kiss.builder, kiss.no_inputs ? 1 : (uint32_t)kiss.inputs);
 }

@@ -1,5 +1,7 @@
 #include "formats/sheet.h"
 
+#include "formats/spaced.h"
+
 #include <stdlib.h>
 
 /* On a tie the earlier wins: commas are the likeliest to stand inside cells. */
@@ -38,6 +40,7 @@ struct cursor {
     struct source *source;
     char *at, delimiter;
     uint64_t line;
+    size_t width; /* of a table whose cells spaces part; 0 for any other */
 };
 
 static bool ends_cell(const struct cursor *cursor) {
@@ -67,24 +70,55 @@ static struct span read_cell(struct cursor *cursor) {
     return span_trim(span_between(begin, out));
 }
 
-static bool read_row(struct cursor *cursor, struct sheet *sheet, struct sheet_row *row) {
-    *row = (struct sheet_row){.first = sheet->cell_count, .line = cursor->line};
+bool sheet_add_cell(struct source *source, struct sheet *sheet, struct sheet_row *row,
+                    struct span cell) {
+    row->first = sheet->cell_count;
+    struct span *cells = reserve(source, sheet->cells, &sheet->cell_capacity,
+                                 row->first + row->count + 1, sizeof *cells);
+    if (!cells)
+        return false;
+    sheet->cells = cells;
+    cells[row->first + row->count++] = cell;
+    if (cell.size && !row->end)
+        row->begin = row->count - 1;
+    if (cell.size)
+        row->end = row->count;
+    return true;
+}
+
+bool sheet_add_row(struct source *source, struct sheet *sheet, struct sheet_row row) {
+    bool rule = true;
+    for (size_t column = row.begin; rule && column < row.end; column++)
+        rule = is_rule(sheet->cells[row.first + column]);
+    if (rule)
+        return true;
+    struct sheet_row *rows =
+        reserve(source, sheet->rows, &sheet->row_capacity, sheet->row_count + 1, sizeof *rows);
+    if (!rows)
+        return false;
+    sheet->rows = rows;
+    rows[sheet->row_count++] = row;
+    sheet->cell_count += row.count;
+    return source_may_go_on(source);
+}
+
+static void read_row(struct cursor *cursor, struct sheet *sheet, struct sheet_row *row) {
     for (bool more = true; more; cursor->at += *cursor->at != '\0') {
-        struct span *cells = reserve(cursor->source, sheet->cells, &sheet->cell_capacity,
-                                     row->first + row->count + 1, sizeof *cells);
-        if (!cells)
-            return false;
-        sheet->cells = cells;
-        struct span cell = read_cell(cursor);
-        cells[row->first + row->count++] = cell;
-        if (cell.size) {
-            row->begin = row->end ? row->begin : row->count - 1;
-            row->end = row->count;
-        }
+        if (!sheet_add_cell(cursor->source, sheet, row, read_cell(cursor)))
+            return;
         more = *cursor->at == cursor->delimiter;
     }
-    cursor->line++;
-    return !cursor->source->error.code;
+}
+
+/* A header with a word less than the rows has an empty corner. */
+static void read_spaced_row(struct cursor *cursor, struct sheet *sheet, struct sheet_row *row) {
+    struct span line = {cursor->at, strcspn(cursor->at, "\n")};
+    cursor->at += line.size;
+    cursor->at += *cursor->at != '\0';
+    if (!sheet->row_count && !is_rule(span_trim(line)) && spaced_count_cells(line) + 1 == cursor->width)
+        sheet_add_cell(cursor->source, sheet, row, span_of(""));
+    for (struct span word = spaced_take_cell(&line); word.size; word = spaced_take_cell(&line))
+        sheet_add_cell(cursor->source, sheet, row, word);
 }
 
 /* "#,from,to" is a header with a column of row numbers. */
@@ -100,29 +134,24 @@ static bool skip_comment(struct cursor *cursor) {
 bool sheet_read(struct source *source, struct sheet *sheet) {
     if (!source_rest(source))
         return false;
-    struct cursor cursor = {.source = source, .delimiter = choose_delimiter(source)};
+    struct cursor cursor = {.source = source, .width = spaced_width(source_unread(source))};
+    cursor.delimiter = choose_delimiter(source);
     cursor.at = source->text + source->position;
     cursor.line = source->line;
     source->position = source->length;
-    for (bool gap = false; *cursor.at;) {
-        struct sheet_row row;
+    for (bool gap = false; *cursor.at && !source->error.code;) {
         if (skip_comment(&cursor))
             continue;
-        if (!read_row(&cursor, sheet, &row))
-            return false;
-        row.after_gap = gap;
+        struct sheet_row row = {.line = cursor.line, .after_gap = gap};
+        if (cursor.width)
+            read_spaced_row(&cursor, sheet, &row);
+        else
+            read_row(&cursor, sheet, &row);
+        cursor.line++;
         gap = !row.end;
-        if (gap)
-            continue;
-        struct sheet_row *rows =
-            reserve(source, sheet->rows, &sheet->row_capacity, sheet->row_count + 1, sizeof *rows);
-        if (!rows)
-            return false;
-        sheet->rows = rows;
-        rows[sheet->row_count++] = row;
-        sheet->cell_count += row.count;
+        sheet_add_row(source, sheet, row);
     }
-    return true;
+    return !source->error.code;
 }
 
 void sheet_free(struct sheet *sheet) {

@@ -1,4 +1,4 @@
-/* The cells of a CSV file, without its comments and its empty rows. */
+/* The cells of a CSV file, without its comments, its rules and its empty rows. */
 #ifndef SYNCHRO_FORMATS_SHEET_H
 #define SYNCHRO_FORMATS_SHEET_H
 
@@ -21,6 +21,11 @@ struct sheet {
 /* Takes all that is left of the source, and finds the delimiter. The sheet starts zeroed, and must
  * be freed after a failure too. */
 bool sheet_read(struct source *source, struct sheet *sheet);
+/* For sheets from other sources. The row starts zeroed but for its line. */
+bool sheet_add_cell(struct source *source, struct sheet *sheet, struct sheet_row *row,
+                    struct span cell);
+/* Keeps the row, unless it is empty or a rule. */
+bool sheet_add_row(struct source *source, struct sheet *sheet, struct sheet_row row);
 void sheet_free(struct sheet *sheet);
 
 /* Empty past the end of the row. */

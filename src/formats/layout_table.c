@@ -1,0 +1,323 @@
+/* Transition tables that name their states. */
+#include "base/util.h"
+#include "formats/layout.h"
+
+#include <stdlib.h>
+
+struct table {
+    const struct layout *layout;
+    struct builder *builder;
+    const struct names *states;
+    bool numbered; /* the states' names are numbers, as outputs often are */
+    bool *letters; /* for each column, whether it is a letter's */
+    bool paired;   /* each cell is a state and an output, not a list of states */
+};
+
+/* Cells. */
+
+static void add_target(const struct table *table, uint32_t from, struct span input,
+                       struct span target) {
+    struct builder *builder = table->builder;
+    uint32_t to = names_find(table->states, cell_state(target));
+    if (to != NO_NAME)
+        builder_add_label(builder, from, input, to);
+    else if (!cell_is_nowhere(target))
+        source_report(builder->source, builder->line,
+                      "state \"%.120s\" on letter \"%.*s\" goes to \"%.*s\", which has no row in "
+                      "the table (a list of edges needs a header such as from,input,to)",
+                      table->states->list[from], SPAN_QUOTE(input), SPAN_QUOTE(target));
+}
+
+static bool is_whole(const struct table *table, struct span cell) {
+    return names_find(table->states, cell_state(cell)) != NO_NAME || cell_is_nowhere(cell);
+}
+
+/* A cell may list targets, as "{p, q}" does. */
+static void read_cell(const struct table *table, uint32_t from, struct span input,
+                      struct span cell) {
+    if (table->builder->source->error.code)
+        return;
+    if (is_whole(table, cell)) {
+        add_target(table, from, input, cell);
+        return;
+    }
+    cell = cell_plain(cell);
+    bool set = span_is_wrapped(cell, "{}[]");
+    if (set)
+        cell = span_inside(cell);
+    struct span first;
+    struct span rest;
+    if (table->paired && !set) {
+        cell_split(cell, &first, &rest);
+        add_target(table, from, input, first);
+        return;
+    }
+    while (cell.size) {
+        struct span target = span_trim(span_take_until(&cell, ','));
+        if (!is_whole(table, target) && cell_split(target, &first, &rest) == '/')
+            target = first;
+        add_target(table, from, input, target);
+    }
+}
+
+/* After a comma, an output is told from a second target by being no state, or by being a bit in
+ * every cell. */
+static bool has_pairs(const struct table *table) {
+    const struct layout *layout = table->layout;
+    bool any = false;
+    for (size_t row = layout->body; row < layout->sheet->row_count; row++) {
+        for (size_t column = layout->left; column < layout->right; column++) {
+            struct span cell = cell_at(layout, row, column);
+            if (!table->letters[column] || cell_is_nowhere(cell) || layout_is_remark(layout, row))
+                continue;
+            struct span first;
+            struct span output;
+            if (is_whole(table, cell) || span_is_wrapped(cell, "{}[]"))
+                return false;
+            char separator = cell_split(cell_plain(cell), &first, &output);
+            bool is_state = cell_find_state(table->states, output) != NO_NAME;
+            if (!separator || (separator != '/' && is_state && !span_among(output, "0|1")))
+                return false;
+            any = true;
+        }
+    }
+    return any;
+}
+
+/* Columns. */
+
+static struct span group_of(const struct layout *layout, size_t column) {
+    for (; layout->groups != NO_ROW && column > layout->key; column--)
+        if (cell_at(layout, layout->groups, column).size)
+            return cell_plain(cell_at(layout, layout->groups, column));
+    return span_of("");
+}
+
+static struct span name_of_column(const struct layout *layout, size_t column) {
+    struct span heading = heading_at(layout, column);
+    if (heading.size || layout->groups == NO_ROW)
+        return heading;
+    return cell_plain(cell_at(layout, layout->groups, column));
+}
+
+struct content {
+    bool bits, flags; /* nothing but vectors of 0 and 1; but those, marks, yes and no */
+    bool zero, one, filled;
+};
+
+static struct content content_of(const struct layout *layout, size_t column) {
+    struct content content = {.bits = true, .flags = true};
+    for (size_t row = layout->body; row < layout->sheet->row_count; row++) {
+        struct span cell = cell_at(layout, row, column);
+        if (cell_is_nowhere(cell) || layout_is_remark(layout, row))
+            continue;
+        struct span value = cell_state(cell);
+        size_t bits = 0;
+        while (bits < value.size && is_one_of(value.text[bits], "01"))
+            bits++;
+        bool flag = cell_is_marks(cell) || span_among(cell, "yes|no|true|false|\u2713|\u2717");
+        content.bits &= span_among(value, "0|1");
+        content.flags &= bits == value.size || flag;
+        content.zero |= span_among(value, "0");
+        content.one |= span_among(value, "1");
+        content.filled = true;
+    }
+    return content;
+}
+
+/* Such as "Z", "y1" or "out (x=0)", which may as well be letters. */
+static bool may_head_output(struct span heading) {
+    struct span word = {heading.text, 0};
+    while (word.size < heading.size && is_alpha(heading.text[word.size]))
+        word.size++;
+    return span_among(word, "z|y|o|out") || span_equal(word, span_of("F")) ||
+           span_starts(heading, "\u03bb");
+}
+
+/* "0", "01" or "x=1". */
+static bool is_value_heading(struct span heading) {
+    uint64_t number = 0;
+    return span_number(heading, &number) || memchr(heading.text, '=', heading.size);
+}
+
+/* Among numbered states, a column of bits is a letter unless its heading sets it apart. */
+static bool holds_numbered_targets(const struct table *table, size_t column) {
+    const struct layout *layout = table->layout;
+    struct span heading = name_of_column(layout, column);
+    struct content content = content_of(layout, column);
+    size_t targets = layout_count_states(layout, table->states, column);
+    bool doubtful = heading_among(heading, "accept") && targets >= table->states->count;
+    if (is_output_heading(heading) && !doubtful)
+        return false;
+    if (!targets && content.filled && content.flags)
+        return false;
+    size_t first = layout->key + 1;
+    if (!doubtful && column > first && may_head_output(heading)) {
+        struct span leader = name_of_column(layout, first);
+        if (is_value_heading(leader) && (content.bits || column > first + 1))
+            return false;
+        bool series = may_head_output(leader) || are_siblings(heading_at(layout, column - 1), heading);
+        doubtful = content.bits && content.zero && content.one && !series;
+    }
+    if (doubtful)
+        source_report(layout->source, layout->sheet->rows[layout->header].line,
+                      "the column \"%.*s\" is ambiguous: head it \"accepting\" or \"output\" if it "
+                      "describes states, and give it another name if it is a letter",
+                      SPAN_QUOTE(heading));
+    return !doubtful;
+}
+
+static bool is_letter_column(const struct table *table, size_t column) {
+    const struct layout *layout = table->layout;
+    struct span heading = name_of_column(layout, column);
+    if (column == layout->key)
+        return false;
+    if (column < layout->key && (!heading.size || heading_among(heading, "#|index|unnamed:0")))
+        return false;
+    struct span group = group_of(layout, column);
+    bool letter = false;
+    if (is_output_heading(group) || may_head_output(group)) {
+        heading = group;
+    } else if (table->numbered) {
+        letter = holds_numbered_targets(table, column);
+    } else if (layout_count_states(layout, table->states, column)) {
+        letter = true;
+    } else {
+        struct content content = content_of(layout, column);
+        bool described = content.filled && (content.flags || may_head_output(heading));
+        described &= !is_empty_word(heading) || content.flags;
+        letter = !described && !is_output_heading(heading);
+    }
+    if (!letter && (group.size || !heading_among(heading, IGNORED_COLUMNS))) {
+        source_note(layout->source, "the column \"%.*s\" was read as outputs or marks, and ignored",
+                    SPAN_QUOTE(heading));
+    }
+    return letter;
+}
+
+/* The header. */
+
+static void declare_letter(const struct table *table, struct span name) {
+    struct builder *builder = table->builder;
+    if (names_find(&builder->letters, name) != NO_NAME)
+        source_report(builder->source, builder->line,
+                      "the letter \"%.*s\" is listed twice, or the header is missing",
+                      SPAN_QUOTE(name));
+    if (!is_empty_word(name))
+        builder_letter(builder, name);
+}
+
+static bool is_row_of_state(const struct table *table, struct span corner) {
+    const struct layout *layout = table->layout;
+    for (size_t column = layout->left + 1; column < layout->right; column++) {
+        struct span heading = heading_at(layout, column);
+        if (cell_find_state(table->states, heading) == NO_NAME && !span_equal(heading, corner))
+            return false;
+    }
+    if (!corner.size || heading_among(corner, "unnamed:0"))
+        return false;
+    if (is_digit(corner.text[corner.size - 1]))
+        return true;
+    return !table->numbered && !heading_among(corner, FROM_WORDS);
+}
+
+/* Whether the names ascend as "q9" and "q10" do. */
+static bool are_in_order(const struct names *states) {
+    for (uint32_t i = 1; i < states->count; i++)
+        if (strverscmp(states->list[i - 1], states->list[i]) > 0)
+            return false;
+    return true;
+}
+
+/* The first column may be a letter's, in a table that lacks the names of its rows. */
+static void check_corner(const struct table *table) {
+    const struct layout *layout = table->layout;
+    struct span corner = heading_at(layout, layout->left);
+    uint64_t line = layout->sheet->rows[layout->header].line;
+    if (is_row_of_state(table, corner))
+        source_report(layout->source, line,
+                      "the first row looks like that of a state: start the table with a header "
+                      "such as state,a,b");
+    if (layout->key != layout->left || is_corner_heading(corner))
+        return;
+    if (are_siblings(corner, heading_at(layout, layout->left + 1)) && !are_in_order(table->states))
+        source_report(layout->source, line,
+                      "the column \"%.*s\" is ambiguous: it can hold the names of the states, or "
+                      "the targets of a letter; head the names \"state\", adding them if they are "
+                      "missing",
+                      SPAN_QUOTE(corner));
+    source_note(layout->source, "the column \"%.*s\" was read as the names of the states",
+                SPAN_QUOTE(corner));
+}
+
+/* The body. */
+
+static void read_row(const struct table *table, size_t row) {
+    const struct layout *layout = table->layout;
+    uint32_t from = cell_find_state(table->states, cell_state(cell_at(layout, row, layout->key)));
+    if (from == NO_NAME)
+        source_report(layout->source, layout->sheet->rows[row].line, "the row names no state");
+    for (size_t column = layout->left; column < layout->right; column++) {
+        if (!table->letters[column])
+            continue;
+        struct span input = name_of_column(layout, column);
+        if (layout_check_width(layout, row, input.size ? column + 1 : 0))
+            read_cell(table, from, input, cell_at(layout, row, column));
+    }
+}
+
+static void read_letter_row(const struct table *table, size_t row) {
+    const struct layout *layout = table->layout;
+    struct span input = cell_plain(cell_at(layout, row, layout->left));
+    if (!layout_check_width(layout, row, layout->right))
+        return;
+    if (is_output_heading(input) && cell_find_state(table->states, cell_at(layout, row, layout->left + 1)) == NO_NAME)
+        return;
+    if (heading_among(input, "output|outputs|accepting|final") && table->numbered)
+        return;
+    declare_letter(table, input);
+    for (uint32_t state = 0; state < table->states->count; state++)
+        read_cell(table, state, input, cell_at(layout, row, layout->left + 1 + state));
+}
+
+static void find_letters(const struct table *table) {
+    const struct layout *layout = table->layout;
+    check_corner(table);
+    for (size_t column = layout->left; column < layout->right; column++) {
+        table->letters[column] = is_letter_column(table, column);
+        if (table->letters[column])
+            declare_letter(table, name_of_column(layout, column));
+    }
+}
+
+void layout_read_table(const struct layout *layout, const struct names *states, bool turned) {
+    struct builder *builder = layout->builder;
+    struct table table = {.layout = layout, .builder = builder, .states = states};
+    table.numbered = names_are_numbers(states);
+    table.letters = calloc(layout->right, sizeof *table.letters);
+    if (!table.letters) {
+        source_report_memory(layout->source);
+        return;
+    }
+    builder->states_listed = true;
+    builder->letters_listed = true;
+    builder->dialect.literal = true;
+    for (uint32_t i = 0; i < states->count; i++)
+        builder_state(builder, span_of(states->list[i]));
+    for (size_t column = layout->left + 1; turned && column < layout->right; column++)
+        table.letters[column] = true;
+    if (!turned)
+        find_letters(&table);
+    table.paired = has_pairs(&table);
+    if (table.paired)
+        source_note(layout->source, "the cells were read as a state and an output");
+    for (size_t row = layout->body; row < layout->sheet->row_count; row++) {
+        if (layout->source->error.code || layout_is_remark(layout, row))
+            continue;
+        if (turned)
+            read_letter_row(&table, row);
+        else
+            read_row(&table, row);
+    }
+    free(table.letters);
+}
