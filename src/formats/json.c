@@ -90,16 +90,16 @@ static bool has_transitions(const cJSON *object) {
 static void refuse_foreign(struct json *json, const cJSON *value) {
     static const struct {
         const char *keys, *name;
-    } formats[] = {{"startat", "the Amazon States Language"},
+    } known[] = {{"startat", "the Amazon States Language"},
                    {"elements", "Cytoscape's JSON"},
                    {"adjacency", "networkx's adjacency data (node_link_data is read)"},
                    {"nbformat", "a Jupyter notebook"},
                    {"dfa|nfa", "Automaton Simulator's JSON"},
                    {"stages", "a plan (which goes with --plan)"}};
     const char *name = NULL;
-    for (size_t i = 0; i < COUNT_OF(formats) && !name; i++)
-        if (json_member(value, formats[i].keys))
-            name = formats[i].name;
+    for (size_t i = 0; i < COUNT_OF(known) && !name; i++)
+        if (json_member(value, known[i].keys))
+            name = known[i].name;
     const cJSON *states = json_member(value, "states");
     for (const cJSON *state = states ? states->child : NULL; state; state = state->next)
         if (json_member(state, "on"))

@@ -47,3 +47,58 @@ Test(csv, bad_and_ambiguous_sheets_are_named) {
         {"from,input,to\np,a,q\np,a,p\n", "!3: *nondeterministic*(line 2)*"},
         {"state,a\n\"p,p\n", "!2: the quote *never closed"});
 }
+
+#define ROTOR "| 1 0, 2 1, 0 0"
+
+Test(csv, tables_without_names_of_states) {
+    EXPECT_EXAMPLES({"a,b\n1,0\n2,1\n0,0\n", "0 1 2 | a b " ROTOR},
+                    {"x1;x2\n2;1\n3;2\n1;1\n", "1 2 3 | x1 x2 " ROTOR},
+                    {"left,right\n0,1\n1,2\n0,0\n", "0 1 2 | left right | 0 1, 1 2, 0 0"},
+                    {"Title\nletter a:\t1\t2\t0\t\nletter b:\t0\t1\t0\t\n", "0 1 2 | a b " ROTOR},
+                    {"Zustand,a,b\n1,0,1\n0,0,1\n", "1 0 | a b | 1 0, 1 0"},
+                    {"left,right\n1,0\n2,1\n0,0\n", "!1: \"left\" is ambiguous*"},
+                    {"a,b\n1,1\n2,1\n2,2\n", "!1: *from 0 or from 1*"},
+                    {"a,b\nq1,q0\nq2,q1\nq0,q0\n", "!1: the column \"a\" is ambiguous*"});
+}
+
+Test(csv, outputs_are_no_letters) {
+    EXPECT_EXAMPLES(
+        {"State,x=0,x=1,Z\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "0 1 2 | x=0 x=1 " ROTOR},
+        {"q,0,1,y\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "0 1 2 | 0 1 " ROTOR},
+        {"state,x,y\n0,1,0\n1,2,1\n2,0,0\n", "0 1 2 | x y " ROTOR},
+        {"state,a,b,Z\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "!1: the column \"Z\" is ambiguous*"},
+        {"state,a,b,lamp\nA,B,A,0\nB,C,B,1\nC,A,A,1\n", "A B C | a b " ROTOR},
+        {"PS,0,1\nA,\"B,0\",\"A,0\"\nB,\"C,0\",\"B,1\"\nC,\"A,1\",\"A,0\"\n", "A B C | 0 1 " ROTOR},
+        {"PS;a;b\n0;(1, 0);(0, 0)\n1;(2, 0);(1, 1)\n2;(0, 1);(0, 0)\n", "0 1 2 | a b " ROTOR},
+        {"state,a,b\nA/0,B,A\nB/0,C,B\nC/1,A,A\n", "A B C | a b " ROTOR},
+        {"state,a\np,\"p,q\"\nq,\"p,q\"\n", "!2: *nondeterministic*"});
+}
+
+Test(csv, headers_of_two_rows) {
+    EXPECT_EXAMPLES(
+        {"Present state,Next state,,Output,\n,x=0,x=1,x=0,x=1\nA,B,A,0,0\nB,C,B,0,1\nC,A,A,1,0\n",
+         "A B C | x=0 x=1 " ROTOR},
+        {"PS,NS,,Output\n,a,b,\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "0 1 2 | a b " ROTOR},
+        {",next,next,out,out\n,a,b,a,b\nstate,,,,\n0,1,0,0,1\n1,2,1,0,1\n2,0,0,1,1\n",
+         "0 1 2 | a b " ROTOR});
+}
+
+Test(csv, several_columns_of_inputs) {
+    EXPECT_EXAMPLES(
+        {"state,x1,x2,next state,z\nA,0,-,A,0\nA,1,-,B,0\nB,-,0,B,1\nB,-,1,A,1\n",
+         "A B | 00 01 10 11 | 0 0 1 1, 1 0 1 0"},
+        {"State,Inputs,,Next\n,x,y,\nA,0,0,B\nA,0,1,A\nB,0,0,A\n", "A B | 00 01 | 1 0, 0 -"},
+        {"state,next,back\np,q,p\nq,,p\n", "p q | next back | 1 0, - 0"},
+        {"a,p,q\nb,p,p\nb,q,p\n", SWITCH});
+}
+
+Test(csv, marks_markdown_and_spaces) {
+    EXPECT_EXAMPLES(
+        {",,a,b\n->,p,q,p\n*,q,,p\n", SWITCH}, {"kind,,a,b\nstart,p,q,p\n,q,,p\n", SWITCH},
+        {"state,a,b,\np,q,p,\nq,,p,*\n", SWITCH},
+        {"| | **a** | `b` |\n|-|-|-|\n| \u2192 **p** | q | $p$ |\n| **\\*q** | - | p |\n", SWITCH},
+        {"state  a  b\np  q  p\nq  -  p\n", SWITCH}, {"     a  b\n-> p  q  p\n * q  -  p\n", SWITCH},
+        {"  | a b\n--+----\np | q p\nq | - p\n", SWITCH},
+        {"Present state  a  b\np  q,0  p,1\nq  -  p,0\n", SWITCH},
+        {"from input to\np a q\np b p\nq b p\n", SWITCH});
+}

@@ -123,3 +123,8 @@ Test(kiss2, wide_vectors_are_never_listed) {
     expect_wide(48, 48, 0, "0 | * | - 0"); /* exponential with the inputs in their own order */
     expect_wide(60, 0, 1, "!1: *more than 1048576 classes*");
 }
+
+Test(kiss2, a_machine_without_inputs_has_one_letter) {
+    EXPECT_EXAMPLES({".i 0\n.o 1\n p q 0\n q q 1\n", "p q | 0 | 1, 1"},
+                    {".i 0\n.o 1\n- p q 0\n- q q 1\n", "p q | 0 | 1, 1"});
+}
