@@ -2,12 +2,13 @@
 
 #include "base/util.h"
 
-static const char *const emphases[] = {"**", "__", "`", "$", "'"};
+static const char *const emphases[] = {"**", "__", "`", "$"};
 
-static const char *const leading_marks[] = {"-->",    "->",     "=>",  "<->", "<-", "\u2192", "\u21d2",
-                                            "\u27f6", "\u2190", "\u2194", "\\*", "*",  "\u2217"};
-static const char *const trailing_marks[] = {"\\*",       "*",       "(start)",  "(initial)",
-                                             "(final)",   "(accept)", "(accepting)"};
+static const char *const leading_marks[] = {"-->",    "->",     "=>",     "<->",    "<-",
+                                            "\u2192", "\u21d2", "\u27f6", "\u2190", "\u2194",
+                                            "\\*",    "*",      "\u2217"};
+static const char *const trailing_marks[] = {"\\*",     "*",        "(start)",    "(initial)",
+                                             "(final)", "(accept)", "(accepting)"};
 
 struct span cell_plain(struct span cell) {
     for (size_t i = 0; i < COUNT_OF(emphases); i++) {
@@ -37,6 +38,8 @@ static bool is_name_byte(char byte) {
 struct span cell_state(struct span cell) {
     while (cell.size && !(is_name_byte(cell.text[0]) && is_name_byte(cell.text[cell.size - 1]))) {
         struct span bare = strip_mark(cell_plain(cell));
+        if (span_is_wrapped(bare, "''"))
+            bare = span_inside(bare);
         if (!bare.size || bare.size == cell.size)
             break;
         cell = bare;

@@ -235,7 +235,8 @@ static bool fill_letter(void *context, uint32_t letter, const char *vector) {
 
 static bool fill_automaton(struct splitter *splitter) {
     const struct classifier *classifier = splitter->classifier;
-    size_t letter_bytes = splitter->builder->states.count * sizeof(int32_t) + classifier->order.width;
+    size_t letter_bytes =
+        splitter->builder->states.count * sizeof(int32_t) + classifier->order.width;
     if (!source_charge(splitter->builder->source, splitter->classes * letter_bytes))
         return false;
     synchro_automaton *automaton =

@@ -261,7 +261,8 @@ static void read_input(struct label_reader *reader, struct span input) {
         return;
     if (reads(reader, GUARD_ELSE) && read_default(reader, input))
         return;
-    if (reads(reader, QUOTES) && input.size && measure_quote(input, 0) == input.size) {
+    bool may_quote = reads(reader, QUOTES) || reader->depth;
+    if (may_quote && input.size && measure_quote(input, 0) == input.size) {
         input = span_inside(input);
         if (input.size == 2 && input.text[0] == '\\' && !is_alpha(input.text[1]))
             input = span_after(input, 1);

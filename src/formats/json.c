@@ -9,7 +9,8 @@
 
 #define TABLE_KEYS "targets|table"
 #define LIST_KEYS "transitions|delta|edges|links|transitionfunction|transitiontable"
-#define HOW_TO_CONVERT "write its transitions as {\"transitions\": [[\"from\", \"input\", \"to\"], ...]}"
+#define HOW_TO_CONVERT                                                                             \
+    "write its transitions as {\"transitions\": [[\"from\", \"input\", \"to\"], ...]}"
 
 enum { SCHEMA = 1, LARGEST_RECORD = 1 << 16 };
 
@@ -91,11 +92,11 @@ static void refuse_foreign(struct json *json, const cJSON *value) {
     static const struct {
         const char *keys, *name;
     } known[] = {{"startat", "the Amazon States Language"},
-                   {"elements", "Cytoscape's JSON"},
-                   {"adjacency", "networkx's adjacency data (node_link_data is read)"},
-                   {"nbformat", "a Jupyter notebook"},
-                   {"dfa|nfa", "Automaton Simulator's JSON"},
-                   {"stages", "a plan (which goes with --plan)"}};
+                 {"elements", "Cytoscape's JSON"},
+                 {"adjacency", "networkx's adjacency data (node_link_data is read)"},
+                 {"nbformat", "a Jupyter notebook"},
+                 {"dfa|nfa", "Automaton Simulator's JSON"},
+                 {"stages", "a plan (which goes with --plan)"}};
     const char *name = NULL;
     for (size_t i = 0; i < COUNT_OF(known) && !name; i++)
         if (json_member(value, known[i].keys))
@@ -108,8 +109,10 @@ static void refuse_foreign(struct json *json, const cJSON *value) {
         (void)json_fail(json, "this looks like %s, which is not a format that Synchro reads: %s",
                         name, HOW_TO_CONVERT);
     else
-        (void)json_fail(json, "the JSON has neither \"targets\" nor a list of \"transitions\", so "
-                              "it is not a format that Synchro reads: %s", HOW_TO_CONVERT);
+        (void)json_fail(json,
+                        "the JSON has neither \"targets\" nor a list of \"transitions\", so "
+                        "it is not a format that Synchro reads: %s",
+                        HOW_TO_CONVERT);
 }
 
 static bool check_kind(struct json *json, const cJSON *object) {
@@ -183,7 +186,8 @@ static synchro_automaton *convert(struct source *source, cJSON *value, size_t te
     struct builder *builder = &json.builder;
     builder->dialect.names = true;
     builder->dialect.closed = json.letters.declared;
-    builder->dialect.typed = !json.states.declared && !json.letters.declared && !builder->states_listed;
+    builder->dialect.typed =
+        !json.states.declared && !json.letters.declared && !builder->states_listed;
     builder->states_listed |= json.states.declared;
     builder->letters_listed |= json.letters.declared;
     synchro_automaton *automaton = builder_finish(builder);

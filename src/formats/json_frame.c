@@ -100,7 +100,8 @@ bool json_read_frame(struct builder *builder, const cJSON *value) {
     struct frame frame = {.builder = builder, .row = {.line = builder->line}, .flat = true};
     if (cJSON_IsArray(value) && cJSON_IsObject(value->child))
         add_records(&frame, value);
-    else if (cJSON_IsArray(json_member(value, "columns")) && cJSON_IsArray(json_member(value, "data")))
+    else if (cJSON_IsArray(json_member(value, "columns")) &&
+             cJSON_IsArray(json_member(value, "data")))
         add_split(&frame, value);
     else if (json_member(value, "state|source|from"))
         add_columns(&frame, value);

@@ -149,7 +149,8 @@ static bool has_pair_keys(const cJSON *map) {
 }
 
 /* Lists that fit no key, such as targets that count from 1, would make up states. */
-static bool has_stray_lists(const struct json *json, const cJSON *map, const struct census *census) {
+static bool has_stray_lists(const struct json *json, const cJSON *map,
+                            const struct census *census) {
     if (!cJSON_IsArray(map->child) || json->states.declared)
         return false;
     return census->in_outer < census->targets && census->in_inner < census->targets;

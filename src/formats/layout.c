@@ -101,12 +101,16 @@ static void take_more_headers(struct layout *layout) {
     }
 }
 
-/* The header is the first row to reach the last column; any before it are titles. */
+/* The header is the first row to reach the last column; any before it are titles. A mark may stand
+ * past its end. */
 static bool find_header(struct layout *layout) {
     const struct sheet *sheet = layout->sheet;
     for (size_t row = 0; row < sheet->row_count; row++) {
-        if (sheet->rows[row].end > layout->right) {
-            layout->right = sheet->rows[row].end;
+        size_t end = sheet->rows[row].end;
+        bool marked =
+            row && end == layout->right + 1 && cell_is_marks(cell_at(layout, row, end - 1));
+        if (end > layout->right && !marked) {
+            layout->right = end;
             layout->header = row;
         }
     }

@@ -168,7 +168,8 @@ static bool read_under_headings(const struct layout *layout, size_t row) {
         source_report(layout->source, layout->builder->line,
                       "the columns of inputs are past the limit of %d", MOST_INPUT_COLUMNS);
     else if (columns.input_count > 1)
-        source_note(layout->source, "%zu columns, from \"%.*s\" on, were read together as the input",
+        source_note(layout->source,
+                    "%zu columns, from \"%.*s\" on, were read together as the input",
                     columns.input_count, SPAN_QUOTE(first));
     else if (guessed)
         source_note(layout->source, "the column \"%.*s\" was read as the input", SPAN_QUOTE(first));

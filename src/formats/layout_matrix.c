@@ -9,7 +9,7 @@ struct matrix {
     const struct layout *layout;
     bool turned; /* a row for each letter */
     size_t states, letters;
-    uint64_t least, most; /* of the targets */
+    uint64_t least, most;  /* of the targets */
     bool ascends, repeats; /* the targets of the first letter */
 };
 
@@ -153,10 +153,11 @@ static bool try_matrix(struct matrix *matrix) {
     }
     if (matrix->repeats || stands_out(matrix))
         return false;
-    source_report(layout->source, layout->builder->line,
-                  "\"%.*s\" is ambiguous: the numbers beside it can be the names of the states, or "
-                  "the targets of a letter; head the names \"state\", adding them if they are missing",
-                  SPAN_QUOTE(first));
+    source_report(
+        layout->source, layout->builder->line,
+        "\"%.*s\" is ambiguous: the numbers beside it can be the names of the states, or "
+        "the targets of a letter; head the names \"state\", adding them if they are missing",
+        SPAN_QUOTE(first));
     return true;
 }
 

@@ -156,7 +156,8 @@ static bool holds_numbered_targets(const struct table *table, size_t column) {
         struct span leader = name_of_column(layout, first);
         if (is_value_heading(leader) && (content.bits || column > first + 1))
             return false;
-        bool series = may_head_output(leader) || are_siblings(heading_at(layout, column - 1), heading);
+        bool series =
+            may_head_output(leader) || are_siblings(heading_at(layout, column - 1), heading);
         doubtful = content.bits && content.zero && content.one && !series;
     }
     if (doubtful)
@@ -271,7 +272,8 @@ static void read_letter_row(const struct table *table, size_t row) {
     struct span input = cell_plain(cell_at(layout, row, layout->left));
     if (!layout_check_width(layout, row, layout->right))
         return;
-    if (is_output_heading(input) && cell_find_state(table->states, cell_at(layout, row, layout->left + 1)) == NO_NAME)
+    if (is_output_heading(input) &&
+        cell_find_state(table->states, cell_at(layout, row, layout->left + 1)) == NO_NAME)
         return;
     if (heading_among(input, "output|outputs|accepting|final") && table->numbered)
         return;

@@ -87,9 +87,14 @@ bool sheet_add_cell(struct source *source, struct sheet *sheet, struct sheet_row
 }
 
 bool sheet_add_row(struct source *source, struct sheet *sheet, struct sheet_row row) {
+    /* Below the header, Markdown is content with one dash; elsewhere that is an undefined target.
+     */
+    bool markdown = sheet->row_count == 1 && row.begin > 0 && row.end < row.count;
     bool rule = true;
-    for (size_t column = row.begin; rule && column < row.end; column++)
-        rule = is_rule(sheet->cells[row.first + column]);
+    for (size_t column = row.begin; rule && column < row.end; column++) {
+        struct span cell = sheet->cells[row.first + column];
+        rule = is_rule(cell) || (markdown && span_equal(cell, span_of("-")));
+    }
     if (rule)
         return true;
     struct sheet_row *rows =
@@ -115,7 +120,8 @@ static void read_spaced_row(struct cursor *cursor, struct sheet *sheet, struct s
     struct span line = {cursor->at, strcspn(cursor->at, "\n")};
     cursor->at += line.size;
     cursor->at += *cursor->at != '\0';
-    if (!sheet->row_count && !is_rule(span_trim(line)) && spaced_count_cells(line) + 1 == cursor->width)
+    if (!sheet->row_count && !is_rule(span_trim(line)) &&
+        spaced_count_cells(line) + 1 == cursor->width)
         sheet_add_cell(cursor->source, sheet, row, span_of(""));
     for (struct span word = spaced_take_cell(&line); word.size; word = spaced_take_cell(&line))
         sheet_add_cell(cursor->source, sheet, row, word);

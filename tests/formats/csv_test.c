@@ -92,13 +92,18 @@ Test(csv, several_columns_of_inputs) {
         {"a,p,q\nb,p,p\nb,q,p\n", SWITCH});
 }
 
-Test(csv, marks_markdown_and_spaces) {
+Test(csv, marks_and_markdown) {
     EXPECT_EXAMPLES(
         {",,a,b\n->,p,q,p\n*,q,,p\n", SWITCH}, {"kind,,a,b\nstart,p,q,p\n,q,,p\n", SWITCH},
         {"state,a,b,\np,q,p,\nq,,p,*\n", SWITCH},
-        {"| | **a** | `b` |\n|-|-|-|\n| \u2192 **p** | q | $p$ |\n| **\\*q** | - | p |\n", SWITCH},
-        {"state  a  b\np  q  p\nq  -  p\n", SWITCH}, {"     a  b\n-> p  q  p\n * q  -  p\n", SWITCH},
-        {"  | a b\n--+----\np | q p\nq | - p\n", SWITCH},
-        {"Present state  a  b\np  q,0  p,1\nq  -  p,0\n", SWITCH},
-        {"from input to\np a q\np b p\nq b p\n", SWITCH});
+        {"| | **a** | `b` |\n|-|-|-|\n| \u2192 **p** | q | $p$ |\n| **\\*q** | - | p |\n", SWITCH});
+}
+
+Test(csv, cells_that_only_spaces_part) {
+    static const char *const texts[] = {
+        "state  a  b\np  q  p\nq  -  p\n", "     a  b\n-> p  q  p\n * q  -  p\n",
+        "  | a b\n--+----\np | q p\nq | - p\n", "Present state  a  b\np  q,0  p,1\nq  -  p,0\n",
+        "from input to\np a q\np b p\nq b p\n"};
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        expect_bytes(span_of(texts[i]), "csv", SWITCH);
 }

@@ -33,7 +33,8 @@ Test(json, bad_objects_are_named) {
         {"{\"states\": 1e9, \"targets\": []}", "!1: *past the limit*"},
         {"{\"states\": [\"a\\u0000\"], \"targets\": [[0]]}", "!1: a name cannot hold*"},
         {"{\"stack_symbols\": [], \"transitions\": {}}", "!1: *pushdown*"},
-        {"{\"schema\": 2}", "!1: schema 2 is unknown*"}, {"{}", "!1: *not a format that Synchro reads*"},
+        {"{\"schema\": 2}", "!1: schema 2 is unknown*"},
+        {"{}", "!1: *not a format that Synchro reads*"},
         {"{\n\"targets\": [[0]\n0]}", "!3: JSON syntax error*"},
         {"{\"targets\": [", "!1: *cut off"},
         {"[{\"targets\": [[0]]},\n", "0; !2: the JSON list is cut off*"});
@@ -41,7 +42,8 @@ Test(json, bad_objects_are_named) {
 
 Test(json, the_order_of_a_triple) {
     EXPECT_EXAMPLES(
-        {"{\"transitions\": [[\"a\",\"p\",\"q\"],[\"b\",\"p\",\"p\"],[\"b\",\"q\",\"p\"]]}", SWITCH},
+        {"{\"transitions\": [[\"a\",\"p\",\"q\"],[\"b\",\"p\",\"p\"],[\"b\",\"q\",\"p\"]]}",
+         SWITCH},
         {"[[\"p\",\"q\",\"a\"],[\"p\",\"p\",\"b\"],[\"q\",\"p\",\"b\"]]", SWITCH},
         {"{" NAMES "\"transitions\": [[\"a\",\"p\",\"q\"],[\"b\",\"*\",\"p\"]]}", SWITCH},
         {"[[\"p\",\"a\",\"q\",\"x\"],[\"p\",\"b\",\"p\",\"y\"],[\"q\",\"b\",\"p\",\"x\"]]", SWITCH},
@@ -53,7 +55,8 @@ Test(json, maps_by_state_or_by_letter) {
     EXPECT_EXAMPLES(
         {"{\"transitions\": {\"a\": {\"p\": \"q\"}, \"b\": {\"p\": \"p\", \"q\": \"p\"}}}", SWITCH},
         {"{\"p\": {\"a\": \"q\", \"b\": \"p\"}, \"q\": {\"b\": \"p\"}}", SWITCH},
-        {"{\"delta\": {\"0\": {\"0\": 1, \"1\": 2, \"2\": 0}, \"1\": {\"0\": 0, \"1\": 1, \"2\": 0}}}",
+        {"{\"delta\": {\"0\": {\"0\": 1, \"1\": 2, \"2\": 0}, \"1\": {\"0\": 0, \"1\": 1, \"2\": "
+         "0}}}",
          "0 1 2 | 0 1 | 1 0, 2 1, 0 0"},
         {"{\"a\": [1, null], \"b\": [0, 0]}", "0 1 | a b | 1 0, - 0"},
         {"{" NAMES "\"delta\": {\"p\": [\"q\", \"p\"], \"q\": [null, \"p\"]}}", SWITCH},
@@ -62,17 +65,20 @@ Test(json, maps_by_state_or_by_letter) {
 
 Test(json, edges_as_other_tools_write_them) {
     EXPECT_EXAMPLES(
-        {"[{\"name\":\"a\",\"from\":\"p\",\"to\":\"q\"}, {\"name\":\"b\",\"from\":\"*\",\"to\":\"p\"}]",
+        {"[{\"name\":\"a\",\"from\":\"p\",\"to\":\"q\"}, "
+         "{\"name\":\"b\",\"from\":\"*\",\"to\":\"p\"}]",
          SWITCH},
         {"{\"transitions\": [{\"trigger\":\"a\",\"source\":[\"p\",\"q\"],\"dest\":\"q\"},"
          "{\"trigger\":\"b\",\"source\":\"p\",\"dest\":\"=\"},"
          "{\"trigger\":\"b\",\"source\":\"q\",\"dest\":null}]}",
          "p q | a b | 1 0, 1 1"},
-        {"{\"nodes\": [{\"id\":0},{\"id\":1}], \"links\": [{\"source\":0,\"target\":0,\"key\":\"a\"}]}",
+        {"{\"nodes\": [{\"id\":0},{\"id\":1}], \"links\": "
+         "[{\"source\":0,\"target\":0,\"key\":\"a\"}]}",
          "0 1 | a | 0, -"},
         {"[{\"state\":\"p\",\"a\":\"q\",\"b\":\"p\"}, {\"state\":\"q\",\"a\":null,\"b\":\"p\"}]",
          SWITCH},
-        {"{\"columns\":[\"a\",\"b\"],\"index\":[\"p\",\"q\"],\"data\":[[\"q\",\"p\"],[null,\"p\"]]}",
+        {"{\"columns\":[\"a\",\"b\"],\"index\":[\"p\",\"q\"],\"data\":[[\"q\",\"p\"],[null,\"p\"]]"
+         "}",
          SWITCH});
 }
 

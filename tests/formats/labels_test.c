@@ -15,7 +15,8 @@ struct writing {
 static const struct writing writings[] = {
     {"digraph {\n", "%1$s -> %3$s [label=\"%2$s\"]", "\n", "\n}\n"},
     {"from,input,to\n", "%1$s,\"%2$s\",%3$s", "\n", "\n"},
-    {"{\"transitions\": [", "{\"from\": \"%1$s\", \"input\": \"%2$s\", \"to\": \"%3$s\"}", ",", "]}"},
+    {"{\"transitions\": [", "{\"from\": \"%1$s\", \"input\": \"%2$s\", \"to\": \"%3$s\"}", ",",
+     "]}"},
 };
 
 static char *write_machine(const struct machine *machine, const struct writing *writing) {
@@ -51,44 +52,51 @@ static void expect_machines(const struct machine *machines, size_t count) {
 
 /* Two letters on each state. */
 #define PAIRS(pa, pb, qa, qb)                                                                      \
-    { {"p", pa, "q"}, {"p", pb, "p"}, {"q", qa, "q"}, {"q", qb, "q"} }
+    {                                                                                              \
+        {"p", pa, "q"}, {"p", pb, "p"}, {"q", qa, "q"}, {                                          \
+            "q", qb, "q"                                                                           \
+        }                                                                                          \
+    }
 #define AB "p q | a b | 1 0, 1 1"
 /* Three letters, in a label of three, one of one and one of two. */
 #define LISTS(abc, a, bc)                                                                          \
-    { {"p", abc, "q"}, {"q", a, "q"}, {"q", bc, "p"} }
+    {                                                                                              \
+        {"p", abc, "q"}, {"q", a, "q"}, {                                                          \
+            "q", bc, "p"                                                                           \
+        }                                                                                          \
+    }
 #define ABC "p q | a b c | 1 1 1, 1 0 0"
 
 Test(labels, outputs) {
-    EXPECT_MACHINES({PAIRS("a/x", "b/y", "a/y", "b/z"), AB}, {PAIRS("a:x", "b:y", "a:y", "b"), AB},
-                    {PAIRS("a|x", "b|y", "a|z", "b|w"), AB},
-                    {PAIRS("a|0,1", "b|1", "a|1", "b|-"), AB},
-                    {PAIRS("<a:x>", "b", "a", "<b:y>"), AB},
-                    {PAIRS("a -> x", "b -> y", "a -> y", "b -> z"), AB},
-                    {PAIRS("a:x/0.5", "b:y/1", "a:y", "b:z/2.5"), AB},
-                    {PAIRS("coin:ok", "push:no", "coin:back", "push:ok"), "p q | coin push | *"},
-                    {PAIRS("GET /a / 1", "GET /b / 2", "GET /a / 3", "GET /b / 4"),
-                     "p q | GET /a GET /b | 1 0, 1 1"},
-                    {{{"p", "a|x, b|y", "q"}, {"q", "a|z", "q"}, {"q", "b|w", "p"}},
-                     "p q | a b | 1 1, 1 0"});
+    EXPECT_MACHINES(
+        {PAIRS("a/x", "b/y", "a/y", "b/z"), AB}, {PAIRS("a:x", "b:y", "a:y", "b"), AB},
+        {PAIRS("a|x", "b|y", "a|z", "b|w"), AB}, {PAIRS("a|0,1", "b|1", "a|1", "b|-"), AB},
+        {PAIRS("<a:x>", "b", "a", "<b:y>"), AB},
+        {PAIRS("a -> x", "b -> y", "a -> y", "b -> z"), AB},
+        {PAIRS("a:x/0.5", "b:y/1", "a:y", "b:z/2.5"), AB},
+        {PAIRS("coin:ok", "push:no", "coin:back", "push:ok"), "p q | coin push | *"},
+        {PAIRS("GET /a / 1", "GET /b / 2", "GET /a / 3", "GET /b / 4"),
+         "p q | GET /a GET /b | 1 0, 1 1"},
+        {{{"p", "a|x, b|y", "q"}, {"q", "a|z", "q"}, {"q", "b|w", "p"}}, "p q | a b | 1 1, 1 0"});
 }
 
 Test(labels, lists_and_ranges) {
-    EXPECT_MACHINES(
-        {LISTS("a,b,c", "a", "b, c"), ABC}, {LISTS("a | b | c", "a", "b | c"), ABC},
-        {LISTS("a b c ", "a ", "b c "), ABC}, {LISTS("a;b;c", "a", "b; c"), ABC},
-        {LISTS("a+b+c", "a", "b or c"), ABC}, {LISTS("{a, b, c}", "{a}", "{b, c}"), ABC},
-        {LISTS("a-c", "a", "b-c"), ABC}, {LISTS("[a-c]", "a", "[bc]"), ABC},
-        {LISTS("a..c", "a", "b,c"), ABC}, {LISTS("a-b c", "a", "b c"), ABC},
-        {LISTS("'a'..'c'", "'a'", "'b', 'c'"), ABC},
-        {LISTS("['a', 'b', 'c']", "['a']", "['b', 'c']"), ABC},
-        {LISTS("9..11", "9", "10-11"), "p q | 9 10 11 | 1 1 1, 1 0 0"},
-        {LISTS("up down left", "up", "down left"), "p q | up down left | 1 1 1, 1 0 0"},
-        {LISTS("',', '/', '|'", "','", "'/', '|'"), "p q | , / | | 1 1 1, 1 0 0"});
+    EXPECT_MACHINES({LISTS("a,b,c", "a", "b, c"), ABC}, {LISTS("a | b | c", "a", "b | c"), ABC},
+                    {LISTS("a b c ", "a ", "b c "), ABC}, {LISTS("a;b;c", "a", "b; c"), ABC},
+                    {LISTS("a+b+c", "a", "b or c"), ABC},
+                    {LISTS("{a, b, c}", "{a}", "{b, c}"), ABC}, {LISTS("a-c", "a", "b-c"), ABC},
+                    {LISTS("[a-c]", "a", "[bc]"), ABC}, {LISTS("a..c", "a", "b,c"), ABC},
+                    {LISTS("a-b c", "a", "b c"), ABC}, {LISTS("'a'..'c'", "'a'", "'b', 'c'"), ABC},
+                    {LISTS("['a', 'b', 'c']", "['a']", "['b', 'c']"), ABC},
+                    {LISTS("9..11", "9", "10-11"), "p q | 9 10 11 | 1 1 1, 1 0 0"},
+                    {LISTS("up down left", "up", "down left"), "p q | up down left | 1 1 1, 1 0 0"},
+                    {LISTS("',', '/', '|'", "','", "'/', '|'"), "p q | , / | | 1 1 1, 1 0 0"});
 }
 
 Test(labels, suffixes) {
     EXPECT_MACHINES({PAIRS("a", "b [internal]", "a [x > 0, y]", "b"), AB},
-                    {PAIRS("a", "b[ready]", "a", "b"), AB}, {PAIRS("a", "b (slow)", "a {0}", "b"), AB},
+                    {PAIRS("a", "b[ready]", "a", "b"), AB},
+                    {PAIRS("a", "b (slow)", "a {0}", "b"), AB},
                     {PAIRS("a [ok] / x", "b / y", "a / z", "b [ok]"), AB},
                     {PAIRS("a [x]", "a [!x]", "a", "b"), "!*nondeterministic*"},
                     {PAIRS("k[0]", "k[1]", "f(1)", "f(2)"), "p q | k[0] k[1] f(1) f(2) | *"});
@@ -102,8 +110,7 @@ Test(labels, guards) {
         {LISTS("--", "0-", "1-"), "p q | 00 01 10 11 | 1 1 1 1, 1 1 0 0"},
         {LISTS("1", "a", "!a"), "p q | !a a | 1 1, 0 1"},
         {LISTS("true", "a & !b", "!a | b"), "p q | !a&!b a&!b !a&b a&b | 1 1 1 1, 0 1 0 0"},
-        {LISTS("*", "a", "b"), "p q | a b | 1 1, 1 0"},
-        {PAIRS("a", "else", "a", "b"), AB},
+        {LISTS("*", "a", "b"), "p q | a b | 1 1, 1 0"}, {PAIRS("a", "else", "a", "b"), AB},
         {{{"p", "a", "q"}, {"p", "else", "p"}, {"q", "else", "q"}}, "p q | a other | 1 0, 1 1"},
         {LISTS("-------------", "0------------", "1------------"), "!*limit of 12*"});
     EXPECT_EXAMPLES({"digraph { p -> q [label=\"0 1\\nX,0\"] p -> p [label=\"1\\n1\"]\n"
@@ -123,18 +130,18 @@ Test(labels, names_stay_whole) {
 }
 
 Test(labels, partial_machines_take_the_plain_notations) {
-    EXPECT_MACHINES({{{"p", "a-c", "q"}, {"q", "a", "p"}}, "p q | a b c | 1 1 1, 0 - -"},
-                    {{{"p", "a b", "q"}, {"q", "a", "p"}}, "p q | a b | 1 1, 0 -"},
-                    {{{"p", "a:x", "q"}, {"p", "b:x", "p"}, {"q", "a:y", "p"}}, "p q | a b | 1 0, 0 -"},
-                    {PAIRS("GET /a / 1", "PUT /b / 2", "GET /c / 3", "PUT /d / 4"),
-                     "p q | GET /a PUT /b GET /c PUT /d | 1 0 - -, - - 1 1"});
+    EXPECT_MACHINES(
+        {{{"p", "a-c", "q"}, {"q", "a", "p"}}, "p q | a b c | 1 1 1, 0 - -"},
+        {{{"p", "a b", "q"}, {"q", "a", "p"}}, "p q | a b | 1 1, 0 -"},
+        {{{"p", "a:x", "q"}, {"p", "b:x", "p"}, {"q", "a:y", "p"}}, "p q | a b | 1 0, 0 -"},
+        {PAIRS("GET /a / 1", "PUT /b / 2", "GET /c / 3", "PUT /d / 4"),
+         "p q | GET /a PUT /b GET /c PUT /d | 1 0 - -, - - 1 1"});
 }
 
 Test(labels, two_readings_are_refused_and_named) {
-    EXPECT_MACHINES(
-        {{{"p", "door:open", "q"}, {"q", "door:shut", "p"}},
-         "!*ambiguous*one letter each or as input:output (\"door:open\" is \"door\")*"},
-        {PAIRS("a", "else", "b", "else"), "!*ambiguous*default*"});
+    EXPECT_MACHINES({{{"p", "door:open", "q"}, {"q", "door:shut", "p"}},
+                     "!*ambiguous*one letter each or as input:output (\"door:open\" is \"door\")*"},
+                    {PAIRS("a", "else", "b", "else"), "!*ambiguous*default*"});
     EXPECT_EXAMPLES({"from,input,to\np,a|x,q\np,b|y,p\nq,a|y,q\nq,b|x,p\n",
                      "!2: *ambiguous*lists with bars*input|output*"});
 }
