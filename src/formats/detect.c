@@ -4,6 +4,7 @@
 #include "formats/formats.h"
 #include "formats/lines.h"
 #include "formats/sheet_probe.h"
+#include "formats/spaced.h"
 #include "formats/table_probe.h"
 
 #include <poll.h>
@@ -87,6 +88,23 @@ static bool has_many_words(struct span text) {
     return wordy > 1 && 3 * wordy > lines;
 }
 
+/* Its failure may be ours, for having taken the text for a sheet. */
+static synchro_automaton *read_doubtful_sheet(struct source *source) {
+    bool failed_before = source->error.code;
+    synchro_automaton *automaton = csv_read(source);
+    if (!failed_before && source->error.code == SYNCHRO_ERROR_INPUT)
+        foreign_add_doubt(source);
+    return automaton;
+}
+
+/* Below a line of numbers, rows that start with a number may as well follow a header of counts. */
+static bool has_named_rows(struct span text) {
+    struct span rest = text;
+    lines_take(&rest);
+    struct span row = lines_take(&rest);
+    return row.size && !is_digit(row.text[0]) && has_many_words(text);
+}
+
 /* The header of a sheet with tabs, above its column of states. */
 static bool has_empty_corner(struct source *source, size_t start) {
     struct span text = sample(source, start);
@@ -105,6 +123,8 @@ static format_reader *choose_for_numbers(struct source *source, size_t start,
         return fsmlib_read;
     if (att_fits(text))
         return att_read;
+    if (has_named_rows(text) && spaced_width(text))
+        return read_doubtful_sheet;
     if (has_many_words(text))
         return refuse(source, start, "starts lines with words, which a table does not have");
     if (verdict == TABLE_RUNS_ON)
@@ -154,7 +174,7 @@ static bool is_table_in_sheet(const char *text) {
     if (at == text || *text == '0' || !is_one_of(*at, ",;"))
         return false;
     at += 1 + strspn(at + 1, " ");
-    if (!is_digit(*at))
+    if (!is_digit(*at) || *at == '0')
         return false;
     at += strspn(at, digits);
     if (at[strspn(at, ",; ")] != '\n' || at[strspn(at, "0123456789-,; \n")])
@@ -163,15 +183,6 @@ static bool is_table_in_sheet(const char *text) {
     snprintf(top, sizeof top, "%s", text);
     replace_delimiters(top);
     return table_probe(span_of(top), true) != TABLE_RUNS_ON;
-}
-
-/* Its failure may be ours, for having taken the text for a sheet. */
-static synchro_automaton *read_doubtful_sheet(struct source *source) {
-    bool failed_before = source->error.code;
-    synchro_automaton *automaton = csv_read(source);
-    if (!failed_before && source->error.code == SYNCHRO_ERROR_INPUT)
-        foreign_add_doubt(source);
-    return automaton;
 }
 
 /* For text without a mark at its start, all of which has been taken in. */
@@ -203,6 +214,8 @@ static format_reader *choose_for_text(struct source *source, size_t start) {
         return csv_read;
     if (measure_number(source, start))
         return choose_for_numbers(source, start, TABLE_BROKEN);
+    if (spaced_width(top))
+        return read_doubtful_sheet;
     return refuse(source, start, "starts no known format");
 }
 

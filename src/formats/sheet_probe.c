@@ -1,6 +1,7 @@
 #include "formats/sheet_probe.h"
 
 #include "base/util.h"
+#include "formats/spaced.h"
 
 enum { MOST_TITLES = 8 };
 
@@ -51,7 +52,7 @@ static bool is_statement(struct span line, size_t cells, bool below_header) {
 static void count_line(struct tally *tally, struct span raw) {
     struct span line = span_trim(raw);
     bool continues = tally->quoted;
-    if (!line.size || (line.text[0] == '#' && !continues))
+    if (!line.size || is_rule(line) || (line.text[0] == '#' && !continues))
         return;
     size_t cells = count_cells(line, &tally->quoted);
     bool is_row = cells > 1 && !is_statement(line, cells, tally->rows);

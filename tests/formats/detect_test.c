@@ -44,6 +44,10 @@ Test(detect, a_sheet_is_not_taken_for_another_format) {
                     {"\ta\np\tq\nq\t\n", "p q | a | 1, -"},
                     {"\t1\t2\n1\t2\t1\n2\t1\t1\n", "1 2 | 1 2 | 1 0, 0 0"},
                     {"\t0\t1\tr\n0\t1\t0\t0\n1\t1\t\t\n", "0 1 | 0 1 r | 1 0 0, 1 - -"},
+                    {"state  a  b\np  q  p\nq  q  q\n", "p q | a b | 1 0, 1 1"},
+                    {"   1  2\np  q  p\nq  q  q\n", "p q | 1 2 | 1 0, 1 1"},
+                    {"   0  1\np  q  p\nq  q  q\n", "p q | 0 1 | 1 0, 1 1"},
+                    {"+---+---+\n| s | a |\n+---+---+\n| p | p |\n+---+---+\n", "p | a | 0"},
                     {"state,a\np,q\nq,\nr,\n", "p q r | a | 1, -, -"},
                     {"graph,a,b\n{p},{p},{p}\n", "*p* | a b | 0 0"});
 }
