@@ -2,11 +2,11 @@
 
 #include "base/util.h"
 
-static const char *const emphases[] = {"**", "__", "`", "$"};
+static const char *const emphases[] = {"**", "__", "`", "$", "_"};
 
-static const char *const leading_marks[] = {"-->",    "->",     "=>",     "<->",    "<-",
-                                            "\u2192", "\u21d2", "\u27f6", "\u2190", "\u2194",
-                                            "\\*",    "*",      "\u2217"};
+static const char *const leading_marks[] = {"\\rightarrow", "\\to ",  "-->",    "->",     "=>",
+                                            "<->",          "<-",     "\u2192", "\u21d2", "\u27f6",
+                                            "\u2190",       "\u2194", "\\*",    "*",      "\u2217"};
 static const char *const trailing_marks[] = {"\\*",     "*",        "(start)",    "(initial)",
                                              "(final)", "(accept)", "(accepting)"};
 

@@ -409,7 +409,21 @@ static void read_list(struct label_reader *reader, struct span list, size_t leve
         read_list(reader, list, level + 1);
 }
 
+/* "a,x" or "(a, x)", which every label must then be. */
+static struct span take_first_of_two(struct label_reader *reader, struct span pair) {
+    if (span_is_wrapped(pair, "()") && skip_at(reader, pair.text) == pair.size)
+        pair = span_inside(pair);
+    const char *separator = has(reader, pair, ";") ? ";" : ",";
+    struct span input = take(reader, &pair, separator);
+    if (!pair.size || has(reader, pair, separator))
+        reader->evidence->unfit |= OUTPUT_COMMA;
+    apply(reader, OUTPUT_COMMA, false);
+    return input;
+}
+
 static void read_inputs(struct label_reader *reader, struct span inputs) {
+    if (reads(reader, OUTPUT_COMMA))
+        inputs = take_first_of_two(reader, inputs);
     if (!reads(reader, GUARD_BOOLEAN)) {
         read_list(reader, inputs, 0);
         return;

@@ -307,7 +307,8 @@ static void weigh_notations(struct interpreter *interpreter) {
     interpreter->evident = interpreter->usual | (first.used & ~first.doubted);
     if (interpreter->evident & (GUARD_BOOLEAN | GUARD_CUBE))
         interpreter->evident &= ~(notations)(LIST_SPACE | RANGE_BARE);
-    notations opened = usual | (first.used & ~(notations)(GUARD_BOOLEAN | GUARD_CUBE | RIVALS));
+    notations opened =
+        usual | (first.used & ~(notations)(GUARD_BOOLEAN | GUARD_CUBE | RIVALS | OUTPUT_COMMA));
     if (!(first.proved & PROBABILITY))
         opened &= ~(notations)PROBABILITY;
     notations hidden = 0;

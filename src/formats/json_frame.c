@@ -1,5 +1,6 @@
 #include "formats/json_frame.h"
 
+#include "formats/foreign.h"
 #include "formats/layout.h"
 
 struct frame {
@@ -108,6 +109,8 @@ bool json_read_frame(struct builder *builder, const cJSON *value) {
     bool found = frame.flat && frame.sheet.row_count > 1 && !builder->source->error.code;
     if (found)
         layout_read(&frame.sheet, builder);
+    if (found && builder->source->error.code == SYNCHRO_ERROR_INPUT)
+        foreign_add_doubt(builder->source);
     sheet_free(&frame.sheet);
     names_free(&frame.numbers);
     return found;

@@ -17,6 +17,12 @@ uint32_t json_state(struct json *json, struct span name) {
     return state;
 }
 
+uint32_t json_source(struct json *json, struct span name) {
+    if (span_equal(name, span_of("*")))
+        return builder_state(&json->builder, name);
+    return json_state(json, name);
+}
+
 static uint32_t state_of(struct json *json, const cJSON *item) {
     char text[JSON_NUMBER_SIZE];
     return json_state(json, json_name(json, item, "state", text));
@@ -62,11 +68,8 @@ static void add_input(struct json *json, const struct edge *edge, uint32_t from,
 }
 
 static void add_source(struct json *json, const struct edge *edge, const cJSON *source) {
-    uint32_t from = NO_NAME;
-    if (is_sign(json, source, "*"))
-        from = builder_state(&json->builder, span_of("*"));
-    else
-        from = state_of(json, source);
+    char text[JSON_NUMBER_SIZE];
+    uint32_t from = json_source(json, json_name(json, source, "state", text));
     if (!cJSON_IsArray(edge->input) || !edge->input->child) {
         add_input(json, edge, from, edge->input);
         return;

@@ -76,7 +76,8 @@ bool json_is_map(struct json *json, const cJSON *object) {
 
 static bool are_among(const struct names *keys, const struct domain *domain) {
     for (uint32_t i = 0; i < keys->count; i++)
-        if (names_find(domain->names, span_of(keys->list[i])) == NO_NAME)
+        if (names_find(domain->names, span_of(keys->list[i])) == NO_NAME &&
+            strcmp(keys->list[i], "*") != 0)
             return false;
     return true;
 }
@@ -95,14 +96,14 @@ static bool is_by_letter(const struct json *json, const struct census *census) {
 
 static void read_by_state(struct json *json, const cJSON *map) {
     for (const cJSON *row = map->child; row; row = row->next)
-        json_state(json, span_of(row->string));
+        json_source(json, span_of(row->string));
     for (const cJSON *row = map->child; row && !json_failed(json); row = row->next) {
         if (!is_row(row) || (cJSON_IsArray(row) && is_row(row->child))) {
             (void)json_fail(json, "the transitions of \"%.120s\" must map letters to states",
                             row->string);
             return;
         }
-        uint32_t from = json_state(json, span_of(row->string));
+        uint32_t from = json_source(json, span_of(row->string));
         uint32_t place = 0;
         for (const cJSON *cell = row->child; cell; cell = cell->next) {
             char text[JSON_NUMBER_SIZE];
@@ -118,7 +119,7 @@ static void read_by_letter(struct json *json, const cJSON *map) {
         uint32_t place = 0;
         for (const cJSON *cell = row->child; cell; cell = cell->next) {
             char text[JSON_NUMBER_SIZE];
-            uint32_t from = json_state(json, key_of(cell, place++, &json->states, text));
+            uint32_t from = json_source(json, key_of(cell, place++, &json->states, text));
             json_add_targets(json, from, span_of(row->string), cell);
         }
     }
@@ -137,7 +138,7 @@ static void read_pairs(struct json *json, const cJSON *map) {
         if (span_is_wrapped(key, "()[]"))
             key = span_inside(key);
         struct span state = unquote(span_take_until(&key, ','));
-        json_add_targets(json, json_state(json, state), unquote(key), cell);
+        json_add_targets(json, json_source(json, state), unquote(key), cell);
     }
 }
 

@@ -42,6 +42,8 @@ bool json_is_map(struct json *json, const cJSON *object);
 
 /* For the readers of the shapes. */
 uint32_t json_state(struct json *json, struct span name);
+/* Also takes "*", which need not be declared. */
+uint32_t json_source(struct json *json, struct span name);
 /* The target is a state, null, a list of states, or an object that also gives an output. */
 void json_add_targets(struct json *json, uint32_t from, struct span label, const cJSON *target);
 bool json_is_undefined(const cJSON *item);

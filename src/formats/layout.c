@@ -36,10 +36,12 @@ size_t layout_count_states(const struct layout *layout, const struct names *stat
 }
 
 bool is_output_heading(struct span heading) {
-    struct span word = {heading.text, 0};
-    while (word.size < heading.size && is_alpha(heading.text[word.size]))
-        word.size++;
-    return heading_among(heading, IGNORED_COLUMNS) || span_among(word, "output|outputs");
+    if (heading_among(heading, IGNORED_COLUMNS))
+        return true;
+    for (struct span word = span_take_word(&heading); word.size; word = span_take_word(&heading))
+        if (span_among(span_leading_letters(word), "output|outputs"))
+            return true;
+    return false;
 }
 
 /* Arrows and stars, or words such as "start" beside some of the states only. */

@@ -129,6 +129,8 @@ static void read_matrix(const struct matrix *matrix) {
 
 /* "Zustand" before "a" and "b" heads no letter. */
 static bool stands_out(const struct matrix *matrix) {
+    if (letter_at(matrix, 0).size == letter_at(matrix, 1).size)
+        return false;
     if (matrix->letters > 2 && are_siblings(letter_at(matrix, 1), letter_at(matrix, 2)))
         return true;
     return letter_at(matrix, 0).size > 2 && letter_at(matrix, 1).size == 1;
@@ -144,7 +146,7 @@ static bool try_matrix(struct matrix *matrix) {
     if (!first.size || (!siblings && is_corner_heading(first)) || !measure(matrix))
         return false;
     /* As a letter, names in order would move no state, and so change no threshold. */
-    if (matrix->ascends && !matrix->repeats && !siblings)
+    if (matrix->ascends && !matrix->repeats && (!siblings || is_corner_heading(first)))
         return false;
     bool may_be_edges = !matrix->turned && (matrix->letters == 3 || matrix->letters == 4);
     if (siblings || (matrix->repeats && !may_be_edges)) {

@@ -8,9 +8,10 @@ struct table {
     const struct layout *layout;
     struct builder *builder;
     const struct names *states;
-    bool numbered; /* the states' names are numbers, as outputs often are */
-    bool *letters; /* for each column, whether it is a letter's */
-    bool paired;   /* each cell is a state and an output, not a list of states */
+    bool numbered;             /* the states' names are numbers, as outputs often are */
+    struct span value_heading; /* such as "x=0", which shows how the letters are headed */
+    bool *letters;             /* for each column, whether it is a letter's */
+    bool paired;               /* each cell is a state and an output, not a list of states */
 };
 
 /* Cells. */
@@ -102,7 +103,8 @@ static struct span name_of_column(const struct layout *layout, size_t column) {
 
 struct content {
     bool bits, flags; /* nothing but vectors of 0 and 1; but those, marks, yes and no */
-    bool zero, one, filled;
+    bool zero, filled;
+    size_t ones;
 };
 
 static struct content content_of(const struct layout *layout, size_t column) {
@@ -119,7 +121,7 @@ static struct content content_of(const struct layout *layout, size_t column) {
         content.bits &= span_among(value, "0|1");
         content.flags &= bits == value.size || flag;
         content.zero |= span_among(value, "0");
-        content.one |= span_among(value, "1");
+        content.ones += span_among(value, "1");
         content.filled = true;
     }
     return content;
@@ -127,45 +129,77 @@ static struct content content_of(const struct layout *layout, size_t column) {
 
 /* Such as "Z", "y1" or "out (x=0)", which may as well be letters. */
 static bool may_head_output(struct span heading) {
-    struct span word = {heading.text, 0};
-    while (word.size < heading.size && is_alpha(heading.text[word.size]))
-        word.size++;
+    struct span word = span_leading_letters(heading);
     return span_among(word, "z|y|o|out") || span_equal(word, span_of("F")) ||
            span_starts(heading, "\u03bb");
 }
 
-/* "0", "01" or "x=1". */
-static bool is_value_heading(struct span heading) {
-    uint64_t number = 0;
-    return span_number(heading, &number) || memchr(heading.text, '=', heading.size);
+static bool is_assignment(struct span heading) {
+    return memchr(heading.text, '=', heading.size) != NULL;
 }
 
-/* Among numbered states, a column of bits is a letter unless its heading sets it apart. */
-static bool holds_numbered_targets(const struct table *table, size_t column) {
+/* "0", "01" or "x=1", but not "z (x=1)". */
+static bool is_value_heading(struct span heading) {
+    uint64_t number = 0;
+    if (span_number(heading, &number))
+        return true;
+    bool qualified =
+        memchr(heading.text, '(', heading.size) || memchr(heading.text, ' ', heading.size);
+    return is_assignment(heading) && !(qualified && may_head_output(heading));
+}
+
+/* The first heading that is a value of the input, or an empty one. */
+static struct span find_value_heading(const struct layout *layout) {
+    for (size_t column = layout->key + 1; column < layout->right; column++)
+        if (is_value_heading(name_of_column(layout, column)))
+            return name_of_column(layout, column);
+    return span_of("");
+}
+
+enum role { ROLE_LETTER, ROLE_OUTPUT, ROLE_EITHER };
+
+/* Among numbered states, a column of bits is a letter's unless its heading sets it apart. */
+static enum role role_among_numbers(const struct table *table, size_t column) {
     const struct layout *layout = table->layout;
     struct span heading = name_of_column(layout, column);
     struct content content = content_of(layout, column);
     size_t targets = layout_count_states(layout, table->states, column);
-    bool doubtful = heading_among(heading, "accept") && targets >= table->states->count;
-    if (is_output_heading(heading) && !doubtful)
-        return false;
-    if (!targets && content.filled && content.flags)
-        return false;
-    size_t first = layout->key + 1;
-    if (!doubtful && column > first && may_head_output(heading)) {
-        struct span leader = name_of_column(layout, first);
-        if (is_value_heading(leader) && (content.bits || column > first + 1))
-            return false;
-        bool series =
-            may_head_output(leader) || are_siblings(heading_at(layout, column - 1), heading);
-        doubtful = content.bits && content.zero && content.one && !series;
-    }
-    if (doubtful)
+    if (heading_among(heading, "accept") && targets >= table->states->count)
+        return ROLE_EITHER;
+    if (is_output_heading(heading) || (!targets && content.filled && content.flags))
+        return ROLE_OUTPUT;
+    if (is_value_heading(heading))
+        return ROLE_LETTER;
+    bool both_bits = content.bits && content.zero && content.ones;
+    bool suspect = both_bits && table->states->count > 2;
+    if (table->value_heading.size && may_head_output(heading))
+        return ROLE_OUTPUT;
+    if (both_bits && is_assignment(table->value_heading))
+        return ROLE_OUTPUT;
+    if (suspect && table->value_heading.size)
+        return ROLE_EITHER;
+    if (suspect && content.ones == 1 && heading_among(heading, "start|init") &&
+        column + 1 == layout->right)
+        return ROLE_EITHER;
+    if (!both_bits || !may_head_output(heading))
+        return ROLE_LETTER;
+    bool in_series = column && are_siblings(heading_at(layout, column - 1), heading);
+    in_series |= are_siblings(heading, heading_at(layout, column + 1));
+    in_series |=
+        span_among(heading, "out") && layout_find_column(layout, layout->header, "in") != NO_COLUMN;
+    return in_series ? ROLE_LETTER : ROLE_EITHER;
+}
+
+static bool holds_numbered_targets(const struct table *table, size_t column) {
+    const struct layout *layout = table->layout;
+    enum role role = role_among_numbers(table, column);
+    struct span heading = name_of_column(layout, column);
+    if (role == ROLE_EITHER)
         source_report(layout->source, layout->sheet->rows[layout->header].line,
                       "the column \"%.*s\" is ambiguous: head it \"accepting\" or \"output\" if it "
                       "describes states, and give it another name if it is a letter",
                       SPAN_QUOTE(heading));
-    return !doubtful;
+    return role == ROLE_LETTER;
 }
 
 static bool is_letter_column(const struct table *table, size_t column) {
@@ -177,7 +211,7 @@ static bool is_letter_column(const struct table *table, size_t column) {
         return false;
     struct span group = group_of(layout, column);
     bool letter = false;
-    if (is_output_heading(group) || may_head_output(group)) {
+    if (is_output_heading(group) || (may_head_output(group) && column > layout->key + 1)) {
         heading = group;
     } else if (table->numbered) {
         letter = holds_numbered_targets(table, column);
@@ -296,6 +330,7 @@ void layout_read_table(const struct layout *layout, const struct names *states, 
     struct builder *builder = layout->builder;
     struct table table = {.layout = layout, .builder = builder, .states = states};
     table.numbered = names_are_numbers(states);
+    table.value_heading = find_value_heading(layout);
     table.letters = calloc(layout->right, sizeof *table.letters);
     if (!table.letters) {
         source_report_memory(layout->source);

@@ -28,6 +28,7 @@ static const struct {
     {GUARD_CUBE, "xX-*?", "bits with don't-cares"},
     {GUARD_BOOLEAN, "!~&\u00ac\u2227 ", "Boolean guards with a letter for each valuation"},
     {GUARD_ELSE, NULL, "defaults for the letters that a state's other edges leave out"},
+    {OUTPUT_COMMA, ",;", "input,output"},
 };
 
 notations notations_possible(struct span text) {

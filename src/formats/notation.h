@@ -30,7 +30,8 @@ enum {
     GUARD_CUBE = 1 << 18,
     GUARD_BOOLEAN = 1 << 19,
     GUARD_ELSE = 1 << 20,
-    ALL_NOTATIONS = (1 << 21) - 1,
+    OUTPUT_COMMA = 1 << 21, /* overrides the lists */
+    ALL_NOTATIONS = (1 << 22) - 1,
 };
 
 /* Those for which the text has the necessary characters. */

@@ -62,6 +62,13 @@ static inline bool is_alpha(int byte) {
     return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z');
 }
 
+static inline struct span span_leading_letters(struct span span) {
+    size_t size = 0;
+    while (size < span.size && is_alpha(span.text[size]))
+        size++;
+    return (struct span){span.text, size};
+}
+
 static inline bool is_space(int byte) {
     return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }

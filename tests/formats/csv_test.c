@@ -65,6 +65,8 @@ Test(csv, outputs_are_no_letters) {
     EXPECT_EXAMPLES(
         {"State,x=0,x=1,Z\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "0 1 2 | x=0 x=1 " ROTOR},
         {"q,0,1,y\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "0 1 2 | 0 1 " ROTOR},
+        {"state,LED,x=0,x=1\n0,0,1,0\n1,0,2,1\n2,1,0,0\n", "0 1 2 | x=0 x=1 " ROTOR},
+        {"state,0,1,LED\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "!1: the column \"LED\" is ambiguous*"},
         {"state,x,y\n0,1,0\n1,2,1\n2,0,0\n", "0 1 2 | x y " ROTOR},
         {"state,a,b,Z\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "!1: the column \"Z\" is ambiguous*"},
         {"state,a,b,lamp\nA,B,A,0\nB,C,B,1\nC,A,A,1\n", "A B C | a b " ROTOR},

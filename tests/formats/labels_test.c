@@ -70,8 +70,9 @@ static void expect_machines(const struct machine *machines, size_t count) {
 Test(labels, outputs) {
     EXPECT_MACHINES(
         {PAIRS("a/x", "b/y", "a/y", "b/z"), AB}, {PAIRS("a:x", "b:y", "a:y", "b"), AB},
-        {PAIRS("a|x", "b|y", "a|z", "b|w"), AB}, {PAIRS("a|0,1", "b|1", "a|1", "b|-"), AB},
-        {PAIRS("<a:x>", "b", "a", "<b:y>"), AB},
+        {PAIRS("a|x", "b|y", "a|z", "b|w"), AB}, {PAIRS("a,x", "b,y", "a,z", "b,w"), AB},
+        {PAIRS("(a, 0)", "(b, 0)", "(a, 1)", "(b, 1)"), AB},
+        {PAIRS("a|0,1", "b|1", "a|1", "b|-"), AB}, {PAIRS("<a:x>", "b", "a", "<b:y>"), AB},
         {PAIRS("a -> x", "b -> y", "a -> y", "b -> z"), AB},
         {PAIRS("a:x/0.5", "b:y/1", "a:y", "b:z/2.5"), AB},
         {PAIRS("coin:ok", "push:no", "coin:back", "push:ok"), "p q | coin push | *"},
