@@ -110,7 +110,7 @@ static bool survives(struct span bytes, const char *format, uint64_t *accepted) 
 }
 
 Test(fuzz, every_mutant_is_read_soundly_or_refused_with_its_line) {
-    uint32_t format_count = 0;
+    uint32_t format_count = 1; /* the list is never empty */
     while (formats[format_count].name)
         format_count++;
     glob_t files;
