@@ -18,8 +18,8 @@
     X(clCreateBuffer) X(clReleaseMemObject) \
     X(clEnqueueWriteBuffer) X(clEnqueueReadBuffer) X(clEnqueueCopyBuffer) X(clEnqueueFillBuffer) \
     X(clEnqueueNDRangeKernel) X(clEnqueueBarrierWithWaitList) \
-    X(clFlush) X(clSetEventCallback) X(clGetEventInfo) X(clGetEventProfilingInfo) \
-    X(clReleaseEvent)
+    X(clFlush) X(clWaitForEvents) X(clGetEventInfo) X(clGetEventProfilingInfo) \
+    X(clRetainEvent) X(clReleaseEvent)
 /* clang-format on */
 
 struct opencl_api {

@@ -1,8 +1,9 @@
 #include "base/error.h"
 #include "base/util.h"
-#include "device/opencl/bell.h"
 #include "device/opencl/program.h"
+#include "device/opencl/waiter.h"
 
+#include <sched.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -11,9 +12,8 @@ enum {
     ALL_STAGING_BYTES = DEVICE_QUEUES * DEVICE_STAGING_BYTES,
 };
 
-/* A GPU's driver may call back late, so the host also looks this often. It does not on a CPU
- * device, where each look would take a core from the kernels. */
-static const double POLL_SECONDS = 50e-6;
+/* The host polls this long before it sleeps: waking two threads costs more than a short launch. */
+static const double ALERT_SECONDS = 100e-6;
 
 /* Only its event says that a command is done: clFinish has no timeout, need not report a command
  * that failed, and returns early in Mesa 22.3's rusticl. */
@@ -22,14 +22,14 @@ struct queue {
     size_t count, ended; /* the events before `ended` are released */
     struct command {
         cl_event event;
-        bool is_launch, rings;
+        bool is_launch;
     } commands[DEVICE_MOST_COMMANDS];
 };
 
 struct opencl {
     struct opencl_target target;
     struct queue queues[DEVICE_QUEUES];
-    struct bell *bell;
+    struct waiter *waiter;
     char *staging;
     struct opencl_program programs[MOST_FIXED_WORDS + 1]; /* by fixed width, a group a block */
     struct opencl_program solo_program, *loaded;
@@ -48,10 +48,6 @@ static synchro_code open_device(const struct device_info *info, void **state,
     struct opencl *self = *state = calloc(1, sizeof *self);
     if (!self)
         return fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory");
-    self->bell = bell_new();
-    self->staging = map_staging();
-    if (!self->bell || !self->staging)
-        return fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory");
     struct opencl_api *api = &self->target.api;
     self->target.info = info;
     cl_device_id device = info->handle;
@@ -60,6 +56,10 @@ static synchro_code open_device(const struct device_info *info, void **state,
         OPENCL_CALL(api, error, clGetDeviceInfo, device, CL_DEVICE_PLATFORM, sizeof(cl_platform_id),
                     &platform, NULL))
         return SYNCHRO_ERROR_DEVICE;
+    self->waiter = waiter_new(api);
+    self->staging = map_staging();
+    if (!self->waiter || !self->staging)
+        return fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory or threads");
     cl_context_properties properties[] = {CL_CONTEXT_PLATFORM, (cl_context_properties)platform, 0};
     cl_int status = CL_SUCCESS;
     self->target.context = api->clCreateContext(properties, 1, &device, NULL, NULL, &status);
@@ -118,9 +118,9 @@ static void release_all(struct opencl *self) {
 
 static void close_device(void *state, bool abandoned) {
     struct opencl *self = state;
+    waiter_free(self->waiter, abandoned);
     if (!abandoned)
         release_all(self);
-    bell_release(self->bell);
     free(self);
 }
 
@@ -163,9 +163,7 @@ static cl_event *next_event(struct opencl *self, unsigned queue) {
 static synchro_code submit(struct opencl *self, unsigned which, bool is_launch,
                            synchro_error *error) {
     struct queue *queue = &self->queues[which];
-    struct command *command = &queue->commands[queue->count++];
-    command->is_launch = is_launch;
-    command->rings = false;
+    queue->commands[queue->count++].is_launch = is_launch;
     return OPENCL_CALL(&self->target.api, error, clFlush, queue->handle);
 }
 
@@ -238,20 +236,17 @@ static synchro_code order(void *state, unsigned queue, unsigned after, synchro_e
 static synchro_code wait_for(void *state, unsigned which, double seconds, struct queue_news *news,
                              synchro_error *error) {
     struct opencl *self = state;
-    const struct opencl_api *api = &self->target.api;
     struct queue *queue = &self->queues[which];
-    double deadline = clock_seconds() + seconds;
-    double interval = self->target.info->kind == DEVICE_CPU ? seconds : POLL_SECONDS;
+    double began = clock_seconds();
     for (;;) {
-        synchro_code code = collect(api, queue, news, error);
-        double now = clock_seconds();
-        if (code || news->idle || now >= deadline)
+        synchro_code code = collect(&self->target.api, queue, news, error);
+        double waited = clock_seconds() - began;
+        if (code || news->idle || waited >= seconds)
             return code;
-        struct command *last = &queue->commands[queue->count - 1];
-        if (!last->rings)
-            bell_ring_after(self->bell, api, last->event);
-        last->rings = true;
-        bell_await(self->bell, MIN(now + interval, deadline));
+        if (waited < ALERT_SECONDS)
+            sched_yield();
+        else
+            waiter_await(self->waiter, queue->commands[queue->count - 1].event, began + seconds);
     }
 }
 
