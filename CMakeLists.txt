@@ -2,7 +2,9 @@ cmake_minimum_required(VERSION 3.18)
 project(synchro VERSION 1.0.0 LANGUAGES C
         DESCRIPTION "Shortest reset words of finite automata")
 
-if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+# A project that takes this one in keeps its own build type.
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR
+   AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 option(SYNCHRO_TESTS "Build the tests (needs Criterion)" OFF)
@@ -28,17 +30,39 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 pkg_check_modules(HWLOC REQUIRED IMPORTED_TARGET hwloc)
 
+# Gives a target the C files that lie directly in each of some folders.
+function(add_folders target)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+    target_sources(${target} PRIVATE ${sources})
+  endforeach()
+endfunction()
+
 # synchro_core is the whole library with its internal names, for the commands and the tests.
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.c)
-list(FILTER core_sources EXCLUDE REGEX "/src/cli/[^/]*$")
-add_library(synchro_core OBJECT ${core_sources})
+add_library(synchro_core OBJECT)
 target_include_directories(synchro_core PUBLIC include src)
 target_compile_definitions(synchro_core PRIVATE SYNCHRO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(synchro_core PUBLIC PkgConfig::CJSON PkgConfig::HWLOC Threads::Threads m)
 
+# The layers, lowest first. The parts below add the instruction sets and the back ends.
+add_folders(synchro_core
+  src/base
+  src/automaton
+  src/formats src/checkpoint
+  src/sets
+  src/cores
+  src/search
+  src/device src/device/cpu src/device/offload src/device/checks
+  src/heuristics
+  src/exact/layered src/exact/subsets src/exact/history
+  src/exact/baselines src/exact/baselines/sz2022 src/exact/baselines/kks2015
+  src/plan
+  src/api
+  src/cluster)
+
 # The commands link the objects, so they run wherever they are copied.
-file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
-add_executable(synchro_cli ${cli_sources})
+add_executable(synchro_cli)
+add_folders(synchro_cli src/cli)
 set_target_properties(synchro_cli PROPERTIES OUTPUT_NAME synchro)
 target_link_libraries(synchro_cli PRIVATE synchro_core)
 
@@ -56,9 +80,13 @@ if(SYNCHRO_TESTS)
   include(cmake/tests.cmake)
 endif()
 
-file(GLOB parts CONFIGURE_DEPENDS cmake/parts/*.cmake)
-foreach(part IN LISTS parts)
-  include(${part})
-endforeach()
+include(cmake/parts/formats.cmake)
+include(cmake/parts/simd.cmake)
+include(cmake/parts/devices.cmake)
+include(cmake/parts/cluster.cmake)
+include(cmake/parts/cli.cmake)
+include(cmake/parts/bench.cmake)
+include(cmake/parts/micro.cmake)
+include(cmake/parts/threads.cmake) # last: it changes every test program
 
 include(cmake/package.cmake)

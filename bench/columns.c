@@ -3,8 +3,8 @@
 #include "machine.h"
 
 #include "base/error.h"
+#include "base/topology.h"
 #include "base/util.h"
-#include "device/topology.h"
 #include "plan/stages.h"
 
 #include <math.h>

@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "base/quantity.h"
-#include "cli/batch.h"
 #include "cli/help.h"
+#include "cli/inputs.h"
 #include "plan/stages.h"
 
 #include <inttypes.h>

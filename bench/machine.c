@@ -1,8 +1,8 @@
 #include "machine.h"
 
+#include "base/memory.h"
+#include "base/topology.h"
 #include "device/survey.h"
-#include "device/topology.h"
-#include "plan/memory.h"
 
 #include <stdio.h>
 #include <stdlib.h>

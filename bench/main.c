@@ -1,5 +1,5 @@
 /* synchro-bench: the table of commands, and the choice among them. */
-#include "device/topology.h"
+#include "base/topology.h"
 #include "experiment.h"
 #include "merge.h"
 #include "micro/micro.h"

@@ -15,7 +15,7 @@ struct tally {
     double paired_seconds, paired_first_seconds;
 };
 
-struct table {
+struct summary_table {
     const struct study *study;
     int title_width, name_width;
 };
@@ -42,7 +42,7 @@ static void add_instance(const struct study *study, struct instance instance,
     }
 }
 
-static void print_heading(const struct table *table, const char *title) {
+static void print_heading(const struct summary_table *table, const char *title) {
     printf("%-*s  %-*s %6s %4s %9s %9s %8s %8s", table->title_width, title, table->name_width,
            "column", "done", "cut", "mean s", "total s", "length", "peak MiB");
     if (table->study->column_count > 1)
@@ -50,7 +50,8 @@ static void print_heading(const struct table *table, const char *title) {
     putchar('\n');
 }
 
-static void print_rows(const struct table *table, const char *title, const struct tally *tallies) {
+static void print_rows(const struct summary_table *table, const char *title,
+                       const struct tally *tallies) {
     for (uint32_t c = 0; c < table->study->column_count; c++) {
         const struct tally *tally = &tallies[c];
         size_t done = tally->runs[RUN_FINISHED];
@@ -77,7 +78,7 @@ static void print_rows(const struct table *table, const char *title, const struc
 }
 
 /* Returns how many automata were left out. */
-static size_t print_groups(const struct table *table, struct tally *all) {
+static size_t print_groups(const struct summary_table *table, struct tally *all) {
     const struct study *study = table->study;
     size_t left_out = 0;
     print_heading(table, "automata");
@@ -114,7 +115,7 @@ static double tally_band(const struct study *study, double from, struct tally *t
     return next;
 }
 
-static void print_thresholds(const struct table *table) {
+static void print_thresholds(const struct summary_table *table) {
     putchar('\n');
     print_heading(table, "threshold");
     double from = 0;
@@ -156,7 +157,7 @@ static void print_cut_off_bounds(const struct study *study) {
 }
 
 size_t summary_print(const struct study *study) {
-    struct table table = {study, (int)strlen("10000-10004"), (int)strlen("column")};
+    struct summary_table table = {study, (int)strlen("10000-10004"), (int)strlen("column")};
     for (uint32_t g = 0; g < study->group_count; g++) {
         char title[TITLE_SIZE];
         int width = (int)strlen(group_title(&study->groups[g], title, sizeof title));

@@ -6,8 +6,8 @@
 #include "study.h"
 
 #include "base/error.h"
+#include "base/memory.h"
 #include "base/util.h"
-#include "plan/memory.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

@@ -19,3 +19,5 @@ foreach(source IN LISTS test_sources)
   endif()
   target_sources(test-${folder} PRIVATE ${source})
 endforeach()
+
+target_sources(test-small PRIVATE tests/small/naive_pairs.c tests/small/questions.c)

@@ -7,10 +7,10 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "cli/help.h"
-#include "device/cpu/batch.h"
+#include "device/cpu/cpu_engine.h"
 #include "device/device.h"
 #include "device/devices.h"
-#include "device/offload/batch.h"
+#include "device/offload/device_engine.h"
 #include "exact/layered/forward.h"
 #include "exact/layered/offload.h"
 
@@ -60,7 +60,7 @@ static bool time_engine(struct shim_state *state, const struct entry *entry) {
     struct workload *workload = &entry->session->workload;
     workload->search.devices = entry->devices;
     struct device *device =
-        devices_acquire_for(&workload->search, 0, 2 * workload->frame.table.words);
+        devices_acquire_for(&workload->search, 0, 2 * workload->frame.table.limbs);
     if (entry->devices && !device)
         return false;
     struct batch_engine *engine =
@@ -83,7 +83,7 @@ static bool time_images(struct shim_state *state, const struct entry *entry) {
     bool made = forward_cores(&w->frame, &w->shape, &list, &maker);
     uint64_t items = 0;
     w->search.devices = entry->devices;
-    struct device *device = devices_acquire_for(&w->search, 0, 2 * w->frame.table.words);
+    struct device *device = devices_acquire_for(&w->search, 0, 2 * w->frame.table.limbs);
     if (device)
         devices_release(entry->devices, device, 0);
     for (size_t count = 0; made && shim_keep_running(state); items += count) {

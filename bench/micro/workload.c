@@ -2,10 +2,10 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "exact/layered/backward.h"
 #include "exact/layered/descent.h"
 #include "exact/layered/index.h"
 #include "exact/layered/layered.h"
-#include "exact/layered/sweep.h"
 #include "heuristics/beam.h"
 
 enum { SEED = 1, LIST_SETS = 1 << 16, BATCH_SETS = 1 << 19 };
@@ -46,7 +46,7 @@ synchro_code workload_open(struct workload *workload, uint32_t states, struct bu
         .search = search,
         .cores = &workload->cores,
         .root = root,
-        .lists = (uint32_t)sweep_depth(&workload->frame, workload->cores.depth, length),
+        .lists = (uint32_t)backward_depth(&workload->frame, workload->cores.depth, length),
         .list_sets = MAX(LIST_SETS, 2 * root->count),
         .batch_sets = MAX(BATCH_SETS, 2 * root->count),
         .abandoned = &workload->abandoned};

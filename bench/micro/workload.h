@@ -2,7 +2,7 @@
 #ifndef SYNCHRO_BENCH_MICRO_WORKLOAD_H
 #define SYNCHRO_BENCH_MICRO_WORKLOAD_H
 
-#include "device/batch.h"
+#include "device/batch_engine.h"
 #include "exact/layered/shape.h"
 
 /* It points into itself, so it must not move. A zeroed one is empty. */

@@ -1,7 +1,7 @@
 # The harness, the figures, and their tests.
-file(GLOB bench_sources CONFIGURE_DEPENDS bench/*.c)
-add_executable(synchro-bench ${bench_sources}
+add_executable(synchro-bench
                src/cli/arguments.c src/cli/completion.c src/cli/help.c src/cli/manual.c)
+add_folders(synchro-bench bench)
 target_link_libraries(synchro-bench PRIVATE synchro_core)
 set_property(SOURCE bench/machine.c APPEND PROPERTY COMPILE_DEFINITIONS
              BUILD_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}"

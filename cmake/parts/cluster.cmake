@@ -1,9 +1,6 @@
 # MPI lives in a module that src/cluster loads only under a launcher; nothing else links to it.
 option(SYNCHRO_MPI "Build the MPI module if MPI is installed" ON)
 
-get_target_property(cluster_core_sources synchro_core SOURCES)
-list(FILTER cluster_core_sources EXCLUDE REGEX "/src/cluster/mpi/[^/]*$")
-set_property(TARGET synchro_core PROPERTY SOURCES ${cluster_core_sources})
 file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/synchro)
 set_property(SOURCE src/cluster/cluster.c APPEND PROPERTY
              COMPILE_DEFINITIONS SYNCHRO_MODULE_FOLDER="${module_folder}")

@@ -31,11 +31,11 @@ endfunction()
 
 # Compiles src/device/NAME against the API's headers in `include`; without them, leaves it out.
 function(add_backend name include)
-  file(GLOB sources src/device/${name}/*.c)
   if(NOT include)
-    set_source_files_properties(${sources} PROPERTIES HEADER_FILE_ONLY ON)
     return()
   endif()
+  file(GLOB sources CONFIGURE_DEPENDS src/device/${name}/*.c)
+  target_sources(synchro_core PRIVATE ${sources})
   if(NOT include IN_LIST CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES)
     set_property(SOURCE ${sources} APPEND PROPERTY COMPILE_OPTIONS -isystem ${include})
   endif()

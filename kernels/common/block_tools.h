@@ -1,6 +1,6 @@
 /* A work-group, the team, holds a block of sets in local memory with one row of `lanes` for each
- * state. Set i is bit i % 32 of a row's word i / 32. Sets are counted in 64-bit words here. */
-#define BLOCK (32 * LANE_WORDS)
+ * state. Set i is bit i % 32 of a row's u32 i / 32. Sets are counted in limbs here. */
+#define BLOCK (32 * LANE_U32S)
 
 #ifndef PREFETCH
 #define PREFETCH(at)
@@ -32,14 +32,14 @@ FUNCTION u32 lesser(u32 a, u32 b) {
     return a < b ? a : b;
 }
 
-FUNCTION lanes lanes_in_words_below(u32 word) {
-    return lanes_fill(0) - ((LANE_NUMBERS - lanes_fill(word)) >> lanes_fill(31));
+FUNCTION lanes lanes_in_u32s_below(u32 end) {
+    return lanes_fill(0) - ((LANE_NUMBERS - lanes_fill(end)) >> lanes_fill(31));
 }
 
 /* The sets below `count`. */
 FUNCTION lanes lanes_first(u32 count) {
-    return lanes_in_words_below(count / 32) |
-           (lanes_in_words_below(count / 32 + 1) & lanes_fill((1U << count % 32) - 1));
+    return lanes_in_u32s_below(count / 32) |
+           (lanes_in_u32s_below(count / 32 + 1) & lanes_fill((1U << count % 32) - 1));
 }
 
 FUNCTION lanes lanes_without(lanes mask, lanes removed) {
@@ -50,12 +50,12 @@ FUNCTION lanes lanes_without(lanes mask, lanes removed) {
 FUNCTION u32 lanes_lowest(lanes mask) {
     union {
         lanes whole;
-        u32 words[LANE_WORDS];
+        u32 u32s[LANE_U32S];
     } view;
     view.whole = mask;
     u32 lowest = 0;
-    UNROLL for (u32 w = LANE_WORDS; w > 0; w--) {
-        lowest = view.words[w - 1] ? 32 * (w - 1) + LOWEST_BIT(view.words[w - 1]) : lowest;
+    UNROLL for (u32 w = LANE_U32S; w > 0; w--) {
+        lowest = view.u32s[w - 1] ? 32 * (w - 1) + LOWEST_BIT(view.u32s[w - 1]) : lowest;
     }
     return lowest;
 }
@@ -69,21 +69,21 @@ FUNCTION lanes passing_guard(LOCAL const lanes *block, u64 guard) {
     LOCAL const char *at = (LOCAL const char *)block;
     lanes mask = lanes_fill(~0U);
     UNROLL for (u32 i = 0; i < 4; i++) {
-        mask = mask &
-               *(LOCAL const lanes *)(at + ((u32)(guard >> 16 * i) & 0xffff) * (LANE_WORDS / 2));
+        mask =
+            mask & *(LOCAL const lanes *)(at + ((u32)(guard >> 16 * i) & 0xffff) * (LANE_U32S / 2));
     }
     return mask;
 }
 
-/* Before a transposition, and after the next, a block holds whole words of sets, in columns. */
-FUNCTION void column_put(LOCAL lanes *rows, u32 i, u32 w, u64 word) {
-    LOCAL u32 *at = (LOCAL u32 *)rows + (i % 32 * LANE_WORDS + i / 32);
-    at[(size_t)w * 2 * BLOCK] = (u32)word;
-    at[(size_t)w * 2 * BLOCK + BLOCK] = (u32)(word >> 32);
+/* Before a transposition, and after the next, a block holds whole limbs of sets, in columns. */
+FUNCTION void column_put(LOCAL lanes *rows, u32 i, u32 w, u64 limb) {
+    LOCAL u32 *at = (LOCAL u32 *)rows + (i % 32 * LANE_U32S + i / 32);
+    at[(size_t)w * 2 * BLOCK] = (u32)limb;
+    at[(size_t)w * 2 * BLOCK + BLOCK] = (u32)(limb >> 32);
 }
 
 FUNCTION u64 column_get(LOCAL const lanes *rows, u32 i, u32 w) {
-    LOCAL const u32 *at = (LOCAL const u32 *)rows + (i % 32 * LANE_WORDS + i / 32);
+    LOCAL const u32 *at = (LOCAL const u32 *)rows + (i % 32 * LANE_U32S + i / 32);
     return at[(size_t)w * 2 * BLOCK] | (u64)at[(size_t)w * 2 * BLOCK + BLOCK] << 32;
 }
 
@@ -95,9 +95,9 @@ FUNCTION void exchange_bits(lanes *low, lanes *high, u32 shift) {
 }
 
 /* Turns columns into rows and back, 32 x 32 bits at a time. Begins and ends with a barrier. */
-FUNCTION void block_transpose(LOCAL lanes *rows, u32 words) {
+FUNCTION void block_transpose(LOCAL lanes *rows, u32 limbs) {
     TEAM_BARRIER();
-    TEAM_FOR(task, 8 * words) {
+    TEAM_FOR(task, 8 * limbs) {
         LOCAL lanes *at = rows + (task / 4 * 32 + task % 4);
         lanes r[8];
         UNROLL for (u32 i = 0; i < 8; i++) r[i] = at[4 * i];
@@ -107,7 +107,7 @@ FUNCTION void block_transpose(LOCAL lanes *rows, u32 words) {
         UNROLL for (u32 i = 0; i < 8; i++) at[4 * i] = r[i];
     }
     TEAM_BARRIER();
-    TEAM_FOR(task, 16 * words) {
+    TEAM_FOR(task, 16 * limbs) {
         LOCAL lanes *at = rows + 4 * task;
         lanes r[4];
         UNROLL for (u32 i = 0; i < 4; i++) r[i] = at[i];
@@ -118,16 +118,16 @@ FUNCTION void block_transpose(LOCAL lanes *rows, u32 words) {
     TEAM_BARRIER();
 }
 
-/* Slices the first words of `count` sets that lie `stride` words apart. Other lanes are empty. */
+/* Slices the first limbs of `count` sets that lie `stride` limbs apart. Other lanes are empty. */
 FUNCTION void block_slice(LOCAL lanes *rows, GLOBAL const u64 *sets, u32 stride, u32 count,
-                          u32 words) {
-    for (u32 w = 0; w < words; w++) {
+                          u32 limbs) {
+    for (u32 w = 0; w < limbs; w++) {
         SCALAR TEAM_FOR(slot, BLOCK) {
-            const u32 i = slot % LANE_WORDS * 32 + slot / LANE_WORDS;
-            const u64 word = i < count ? sets[(size_t)i * stride + w] : 0;
-            ((LOCAL u32 *)(rows + 64 * w))[slot] = (u32)word;
-            ((LOCAL u32 *)(rows + 64 * w + 32))[slot] = (u32)(word >> 32);
+            const u32 i = slot % LANE_U32S * 32 + slot / LANE_U32S;
+            const u64 limb = i < count ? sets[(size_t)i * stride + w] : 0;
+            ((LOCAL u32 *)(rows + 64 * w))[slot] = (u32)limb;
+            ((LOCAL u32 *)(rows + 64 * w + 32))[slot] = (u32)(limb >> 32);
         }
     }
-    block_transpose(rows, words);
+    block_transpose(rows, limbs);
 }

@@ -1,4 +1,4 @@
-/* The cores of a run of words, for each group: the same ones as sets/simd/cover.h makes. A group
+/* The cores of a run of words, for each group: the same ones as cores/simd/cover.h makes. A group
  * moves the base by the letters that its words share, and then those fewer rows by the rest of each
  * word. The team works along the rows, and its first item makes the choices. */
 
@@ -20,7 +20,7 @@ struct image_rows {
 /* Moves `count` rows by a word of `length` letters, keeps those of states below `limit`, and
  * returns how many they are. Begins and ends with a barrier. */
 FUNCTION u32 move_images(const struct cover_team *team, GLOBAL const lanes *rows,
-                         LOCAL const u16 *states, u32 count, u32 word, u32 length, u32 limit,
+                         LOCAL const u16 *states, u32 count, u32 word_id, u32 length, u32 limit,
                          struct image_rows to) {
     LOCAL struct cover_memory *memory = team->memory;
     const u32 n = team->plan->states, letters = team->plan->letters;
@@ -28,8 +28,8 @@ FUNCTION u32 move_images(const struct cover_team *team, GLOBAL const lanes *rows
     TEAM_FOR(w, (n + 31) / 32) {
         team->present[w] = 0;
     }
-    for (u32 i = length; TEAM_ID == 0 && i > 0; i--, word /= letters)
-        memory->letters[i - 1] = word % letters;
+    for (u32 i = length; TEAM_ID == 0 && i > 0; i--, word_id /= letters)
+        memory->letters[i - 1] = word_id % letters;
     TEAM_BARRIER();
     TEAM_FOR(i, count) {
         u32 q = states[i];
@@ -69,10 +69,10 @@ FUNCTION u32 move_images(const struct cover_team *team, GLOBAL const lanes *rows
     return kept;
 }
 
-FUNCTION void draw_sample(LOCAL struct cover_memory *memory, GLOBAL const u64 *open, u32 words) {
+FUNCTION void draw_sample(LOCAL struct cover_memory *memory, GLOBAL const u64 *open, u32 limbs) {
     u64 members = 0, left_out = 0;
     u32 entries = 0;
-    for (u32 w = 0; w < words && (~members || !left_out); w++) {
+    for (u32 w = 0; w < limbs && (~members || !left_out); w++) {
         const u64 bits = open[w];
         if (bits & ~members) {
             memory->offsets[entries] = w;
@@ -87,20 +87,20 @@ FUNCTION void draw_sample(LOCAL struct cover_memory *memory, GLOBAL const u64 *o
 }
 
 /* Picks the rows of one core, and takes the images that it serves out of the sample. */
-FUNCTION void pick_states(LOCAL struct cover_memory *memory, u32 rows, u32 least) {
+FUNCTION void pick_states(LOCAL struct cover_memory *memory, u32 rows, u32 core_size) {
     u64 served = memory->members, before = 0;
     u32 count = 0, chosen = ~0U;
-    while (count < least) {
+    while (count < core_size) {
         u32 best = ~0U;
         SCALAR for (u32 row = 0; row < rows; row++) {
             const u64 lacks = memory->lacks[row];
             const u32 lost = POPCOUNT64(lacks & served);
             /* A row that cost no member in the round before is taken already. */
-            if (!lost && count < least && row != chosen && (!before || (lacks & before)))
+            if (!lost && count < core_size && row != chosen && (!before || (lacks & before)))
                 memory->picks[count++] = (u16)row;
             best = lesser(best, ((lost - 1) << 10) + row);
         }
-        if (count == least || (best >> 10) + 1 >= POPCOUNT64(served))
+        if (count == core_size || (best >> 10) + 1 >= POPCOUNT64(served))
             break;
         chosen = best % 1024;
         memory->picks[count++] = (u16)chosen;
@@ -114,16 +114,16 @@ FUNCTION void pick_states(LOCAL struct cover_memory *memory, u32 rows, u32 least
 /* Where the cores go. `total` counts on past the capacity. */
 struct core_sink {
     GLOBAL u16 *guards;
-    GLOBAL u32 *words, *total;
+    GLOBAL u32 *word_ids, *total;
     u32 capacity;
 };
 
-FUNCTION void put_core(const struct cover_team *team, LOCAL const u16 *states, u32 word,
+FUNCTION void put_core(const struct cover_team *team, LOCAL const u16 *states, u32 word_id,
                        const struct core_sink *sink) {
-    const u32 at = ATOMIC_ADD(sink->total, 1), width = 4 * team->plan->stages;
+    const u32 at = ATOMIC_ADD(sink->total, 1), width = 4 * team->plan->guards_each;
     if (at >= sink->capacity)
         return;
-    sink->words[at] = word;
+    sink->word_ids[at] = word_id;
     /* A guard holds 8 times the number of each row, and row 0 is padding. */
     for (u32 i = 0; i < width; i++)
         sink->guards[at * width + i] =
@@ -131,7 +131,7 @@ FUNCTION void put_core(const struct cover_team *team, LOCAL const u16 *states, u
 }
 
 FUNCTION void cover_images(const struct cover_team *team, struct image_rows images, u32 rows,
-                           GLOBAL lanes *open, u32 word, const struct core_sink *sink) {
+                           GLOBAL lanes *open, u32 word_id, const struct core_sink *sink) {
     LOCAL struct cover_memory *memory = team->memory;
     TEAM_FOR(block, team->blocks) {
         open[block] = lanes_first(lesser(team->plan->base_count - block * BLOCK, BLOCK));
@@ -139,7 +139,7 @@ FUNCTION void cover_images(const struct cover_team *team, struct image_rows imag
     for (bool whole = false; !whole;) {
         TEAM_BARRIER();
         if (TEAM_ID == 0)
-            draw_sample(memory, (GLOBAL const u64 *)open, team->blocks * (LANE_WORDS / 2));
+            draw_sample(memory, (GLOBAL const u64 *)open, team->blocks * (LANE_U32S / 2));
         TEAM_BARRIER();
         whole = memory->whole;
         u32 left = POPCOUNT64(memory->members);
@@ -154,8 +154,8 @@ FUNCTION void cover_images(const struct cover_team *team, struct image_rows imag
         while (left > enough) {
             TEAM_BARRIER();
             if (TEAM_ID == 0) {
-                pick_states(memory, rows, team->plan->least);
-                put_core(team, images.states, word, sink);
+                pick_states(memory, rows, team->plan->core_size);
+                put_core(team, images.states, word_id, sink);
             }
             TEAM_BARRIER();
             left = POPCOUNT64(memory->members);
@@ -172,7 +172,7 @@ FUNCTION void cover_images(const struct cover_team *team, struct image_rows imag
 
 KERNEL void images(GLOBAL const struct cover_plan *plan, GLOBAL const u16 *maps,
                    GLOBAL const lanes *base, GLOBAL lanes *scratch, GLOBAL u16 *guards,
-                   GLOBAL u32 *core_words, GLOBAL u32 *total, u32 first_group,
+                   GLOBAL u32 *word_ids, GLOBAL u32 *total, u32 first_group,
                    u32 capacity LOCAL_PARAMETER) {
     const u32 n = plan->states, pitch = plan->base_pitch, head = first_group + GROUP_ID;
     LOCAL struct cover_memory *memory = (LOCAL struct cover_memory *)LOCAL_MEMORY;
@@ -181,7 +181,7 @@ KERNEL void images(GLOBAL const struct cover_plan *plan, GLOBAL const u16 *maps,
     const struct cover_team team = {
         plan, maps, memory, present, lists, lists + n, (plan->base_count + BLOCK - 1) / BLOCK,
         pitch};
-    const struct core_sink sink = {guards, core_words, total, capacity};
+    const struct core_sink sink = {guards, word_ids, total, capacity};
     GLOBAL lanes *open = scratch + (size_t)GROUP_ID * (1 + n + plan->guard_states) * pitch;
     const struct image_rows shared = {open + pitch, lists + 2 * n};
     const struct image_rows own = {shared.rows + n * pitch, lists + 3 * n};

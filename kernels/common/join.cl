@@ -6,10 +6,10 @@
 
 enum { CANDIDATE_FUEL = 16 }; /* what a candidate burns, where a set or a core burns 1 */
 
-FUNCTION lanes passing_core(LOCAL const lanes *block, GLOBAL const u64 *guards, u32 stages) {
+FUNCTION lanes passing_core(LOCAL const lanes *block, GLOBAL const u64 *guards, u32 guards_each) {
     lanes mask = block[0] & passing_guard(block, guards[0]);
-    for (u32 stage = 1; stage < stages && lanes_any(mask); stage++)
-        mask = mask & passing_guard(block, guards[stage]);
+    for (u32 g = 1; g < guards_each && lanes_any(mask); g++)
+        mask = mask & passing_guard(block, guards[g]);
     return mask;
 }
 
@@ -26,12 +26,12 @@ FUNCTION void route_blocks(LOCAL lanes *masks, GLOBAL const lanes *sliced, u32 p
 
 /* Moves marked sets to `picks`. Some may be left only if `*held` ends at BLOCK or above. */
 FUNCTION void take_marked(LOCAL lanes *masks, u32 blocks, u32 first_set, LOCAL u32 *picks,
-                          LOCAL u32 *held, GLOBAL const u64 *sets, u32 words) {
+                          LOCAL u32 *held, GLOBAL const u64 *sets, u32 limbs) {
     LOCAL u64 *marks = (LOCAL u64 *)masks;
     TEAM_FOR(block, blocks) {
-        const u32 first_mark = block * (LANE_WORDS / 2);
+        const u32 first_mark = block * (LANE_U32S / 2);
         u32 marked = 0; /* a bit for each 64 marks that are not all clear */
-        UNROLL for (u32 w = 0; w < LANE_WORDS / 2; w++) {
+        UNROLL for (u32 w = 0; w < LANE_U32S / 2; w++) {
             marked |= (u32)(marks[first_mark + w] != 0) << w;
         }
         while (marked) {
@@ -42,30 +42,30 @@ FUNCTION void take_marked(LOCAL lanes *masks, u32 blocks, u32 first_set, LOCAL u
             const u64 bits = marks[w];
             const u32 pick = first_set + 64 * w + LOWEST_BIT64(bits);
             picks[slot] = pick;
-            PREFETCH(sets + (size_t)pick * words);
-            PREFETCH(sets + (size_t)pick * words + words - 1);
+            PREFETCH(sets + (size_t)pick * limbs);
+            PREFETCH(sets + (size_t)pick * limbs + limbs - 1);
             const u64 rest = bits & (bits - 1);
             marks[w] = rest;
             marked &= marked - (rest == 0); /* drops its lowest bit if none is left, unbranched */
         }
     }
     (void)sets;
-    (void)words;
+    (void)limbs;
 }
 
-FUNCTION void slice_picks(LOCAL lanes *block, GLOBAL const u64 *sets, u32 words, u32 guard_words,
+FUNCTION void slice_picks(LOCAL lanes *block, GLOBAL const u64 *sets, u32 limbs, u32 guard_limbs,
                           LOCAL const u32 *picks, u32 count) {
     TEAM_FOR(i, SOLO ? count : BLOCK) {
         const u32 pick = picks[i < count ? i : 0];
-        GLOBAL const u64 *set = sets + (size_t)pick * words;
+        GLOBAL const u64 *set = sets + (size_t)pick * limbs;
         UNROLL for (u32 w = 0; w < 8; w++) {
-            if (w < words && w < guard_words)
+            if (w < limbs && w < guard_limbs)
                 column_put(block + 1, i, w, set[w]);
         }
     }
     if (TEAM_ID == 0)
         block[0] = lanes_first(count);
-    block_transpose(block + 1, guard_words);
+    block_transpose(block + 1, guard_limbs);
 }
 
 /* A group's way through its share of the batch. Every item keeps the same copy. */
@@ -85,11 +85,11 @@ struct workspace {
     LOCAL u32 *burnt;   /* the fuel that candidates have burnt */
 };
 
-FUNCTION struct workspace lay_out_workspace(LOCAL u32 *memory, u32 guard_words) {
+FUNCTION struct workspace lay_out_workspace(LOCAL u32 *memory, u32 guard_limbs) {
     struct workspace space;
     space.masks = (LOCAL lanes *)memory;
     space.block = space.masks + ROUTE_BLOCKS;
-    space.picks = (LOCAL u32 *)(space.block + 1 + 64 * guard_words);
+    space.picks = (LOCAL u32 *)(space.block + 1 + 64 * guard_limbs);
     space.held = space.picks + BLOCK;
     space.burnt = space.held + 1;
     return space;
@@ -100,13 +100,13 @@ FUNCTION struct workspace lay_out_workspace(LOCAL u32 *memory, u32 guard_words) 
  * the loop, and PoCL 3.1 crashes on such a loop if it has barriers. */
 FUNCTION u32 gather_block(struct stream *stream, const struct workspace *space,
                           GLOBAL const lanes *sliced, u32 pitch, GLOBAL const u16 *path, u32 length,
-                          GLOBAL const u64 *sets, u32 count, u32 words, u32 fuel) {
+                          GLOBAL const u64 *sets, u32 count, u32 limbs, u32 fuel) {
     u32 taken = 0;
     for (;;) {
         TEAM_BARRIER();
         const u32 first_set = (stream->next - stream->routed) * BLOCK;
         take_marked(space->masks, stream->routed, first_set, space->picks, space->held, sets,
-                    words);
+                    limbs);
         TEAM_BARRIER();
         taken = lesser(*space->held, BLOCK);
         const bool full = taken == BLOCK;
@@ -140,16 +140,16 @@ FUNCTION bool store_candidate(GLOBAL u32 *candidates, u32 room, GLOBAL u32 *stat
 }
 
 KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcuts,
-                 GLOBAL const lanes *base, GLOBAL const u32 *core_words, GLOBAL const u64 *sets,
+                 GLOBAL const lanes *base, GLOBAL const u32 *word_ids, GLOBAL const u64 *sets,
                  GLOBAL u32 *candidates, GLOBAL u32 *status, GLOBAL const u64 *guards,
                  GLOBAL const lanes *sliced, GLOBAL const struct join_task *tasks,
                  GLOBAL const u16 *paths, GLOBAL u32 *progress, GLOBAL const u32 *slots,
                  GLOBAL struct join_hit *hits, u32 first_task, u32 count, u32 pitch, u32 plants,
                  u32 width LOCAL_PARAMETER) {
-    const u32 words = SET_WORDS(width) / 2;
-    const u32 guard_words = plan->guard_words;
-    const u32 stages = plan->stages;
-    const struct workspace space = lay_out_workspace(LOCAL_MEMORY, guard_words);
+    const u32 limbs = SET_U32S(width) / 2;
+    const u32 guard_limbs = plan->guard_limbs;
+    const u32 guards_each = plan->guards_each;
+    const struct workspace space = lay_out_workspace(LOCAL_MEMORY, guard_limbs);
 
     const u32 number = first_task + GROUP_ID;
     const struct join_task task = tasks[number];
@@ -165,27 +165,28 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
 
     while (!stream.finished) {
         const u32 taken = gather_block(&stream, &space, sliced, pitch, paths + task.first_state,
-                                       task.states, sets, count, words, plan->fuel);
+                                       task.states, sets, count, limbs, plan->fuel);
         if (!taken)
             break;
         stream.spent += BLOCK + task.cores;
-        slice_picks(space.block, sets, words, guard_words, space.picks, taken);
+        slice_picks(space.block, sets, limbs, guard_limbs, space.picks, taken);
         TEAM_FOR(i, task.cores) {
             const u32 core = task.first_core + i;
-            lanes passing = passing_core(space.block, guards + (size_t)core * stages, stages);
+            lanes passing =
+                passing_core(space.block, guards + (size_t)core * guards_each, guards_each);
             while (lanes_any(passing)) {
                 const u32 lane = lanes_lowest(passing);
                 const u32 set = space.picks[lane];
                 passing = lanes_without(passing, lanes_first(lane + 1));
                 TEAM_ADD(space.burnt, CANDIDATE_FUEL);
                 const u32 slot = in_range(slots[set], 1 + plants, status) ? slots[set] : 0;
-                if (slot && hits[slot].wanted_word != core_words[core])
+                if (slot && hits[slot].wanted_word_id != word_ids[core])
                     continue;
                 const bool stored =
                     store_candidate(candidates, plan->candidate_room, status, set, core);
                 /* A full buffer loses nothing: the pair is tested on the spot. */
                 if (!stored && !ATOMIC_OR(&hits->found, 0))
-                    refine_word(plan, shortcuts, base, core_words[core], sets + (size_t)set * words,
+                    refine_word(plan, shortcuts, base, word_ids[core], sets + (size_t)set * limbs,
                                 hits + slot);
             }
         }

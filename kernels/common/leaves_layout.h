@@ -3,8 +3,8 @@
 #define SYNCHRO_KERNELS_LEAVES_LAYOUT_H
 
 enum {
-    LEAF_GLANCE = 4, /* words of a pair that are compared before the first branch */
-    LEAF_HEAD = 16,  /* words of a set that are kept in registers and local memory */
+    LEAF_GLANCE = 4, /* u32s of a pair that are compared before the first branch */
+    LEAF_HEAD = 16,  /* u32s of a set that are kept in registers and local memory */
     LEAF_TILE = 128, /* sets of A in local memory at once: at most 8 KiB */
 };
 

@@ -3,11 +3,11 @@
  * nothing, and a move that goes wrong spoils a plant as often as another set. */
 KERNEL void plant(GLOBAL u64 *sets, GLOBAL const u32 *places, GLOBAL u32 *slots, u32 first,
                   u32 count, u32 width LOCAL_PARAMETER) {
-    const u32 words = SET_WORDS(width) / 2;
+    const u32 limbs = SET_U32S(width) / 2;
     for (u32 i = GLOBAL_ID; i < count; i += GROUP_COUNT * GROUP_SIZE) {
-        GLOBAL u64 *from = sets + (size_t)(first + i) * words;
-        GLOBAL u64 *to = sets + (size_t)places[i] * words;
-        for (u32 w = 0; w < words; w++) {
+        GLOBAL u64 *from = sets + (size_t)(first + i) * limbs;
+        GLOBAL u64 *to = sets + (size_t)places[i] * limbs;
+        for (u32 w = 0; w < limbs; w++) {
             const u64 displaced = to[w];
             to[w] = from[w];
             from[w] = displaced;

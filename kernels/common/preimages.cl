@@ -5,9 +5,9 @@
  * the letter reaches. So the sets are compared before they are moved. */
 
 FUNCTION u32 row_slot(LOCAL const lanes *row) {
-    LOCAL const u32 *words = (LOCAL const u32 *)row;
+    LOCAL const u32 *u32s = (LOCAL const u32 *)row;
     u32 sum = 0;
-    UNROLL for (u32 w = 0; w < LANE_WORDS; w++) sum += words[w] * (2 * w + 1);
+    UNROLL for (u32 w = 0; w < LANE_U32S; w++) sum += u32s[w] * (2 * w + 1);
     return ((sum ^ sum >> 15) * 0x85ebca6bU >> 16) % ROW_SLOTS;
 }
 
@@ -29,10 +29,10 @@ FUNCTION void find_telling_states(LOCAL const lanes *rows, GLOBAL const u16 *map
 
 /* Lists the telling states in `names`, and leaves the sets over just those in the columns of `out`.
  * Returns their width. */
-FUNCTION u32 shorten(LOCAL const lanes *rows, LOCAL const u32 *telling, u32 words, LOCAL u16 *names,
+FUNCTION u32 shorten(LOCAL const lanes *rows, LOCAL const u32 *telling, u32 limbs, LOCAL u16 *names,
                      LOCAL lanes *out) {
     u32 count = 0;
-    for (u32 part = 0; part < 2 * words; part++) {
+    for (u32 part = 0; part < 2 * limbs; part++) {
         const u32 bits = telling[part];
         SCALAR TEAM_FOR(bit, 32) {
             if (SOLO || bits >> bit & 1)
@@ -41,12 +41,12 @@ FUNCTION u32 shorten(LOCAL const lanes *rows, LOCAL const u32 *telling, u32 word
         count += POPCOUNT(bits);
     }
     TEAM_BARRIER();
-    const u32 short_words = (count + 63) / 64;
-    TEAM_FOR(i, 64 * short_words) {
+    const u32 short_limbs = (count + 63) / 64;
+    TEAM_FOR(i, 64 * short_limbs) {
         out[i] = i < count ? rows[names[i]] : lanes_fill(0);
     }
-    block_transpose(out, short_words);
-    return short_words;
+    block_transpose(out, short_limbs);
+    return short_limbs;
 }
 
 /* Narrows `above` to the sets that hold every state among `bits`, which `names` numbers. Four at a
@@ -67,12 +67,12 @@ FUNCTION lanes holding_states(lanes above, LOCAL const lanes *rows, LOCAL const 
 /* Marks in `unequal` the sets that are not empty and lie inside no earlier one. `later[i]` gets the
  * sets after set i that contain it. */
 FUNCTION void compare_sets(LOCAL const lanes *rows, LOCAL const lanes *columns,
-                           LOCAL const u16 *names, u32 short_words, u32 count, LOCAL lanes *unequal,
+                           LOCAL const u16 *names, u32 short_limbs, u32 count, LOCAL lanes *unequal,
                            LOCAL lanes *later) {
     TEAM_FOR(i, count) {
         lanes above = lanes_fill(~0U);
         u64 members = 0;
-        for (u32 w = 0; w < short_words; w++) {
+        for (u32 w = 0; w < short_limbs; w++) {
             const u64 bits = column_get(columns, i, w);
             members |= bits;
             above = holding_states(above, rows, names + 64 * w, bits);
@@ -97,18 +97,18 @@ FUNCTION void mark_maximal(LOCAL const lanes *unequal, LOCAL const lanes *later,
 }
 
 /* Leaves the preimages of all sets in the columns of `out`. */
-FUNCTION void step_back(LOCAL const lanes *rows, GLOBAL const u16 *map, u32 states, u32 words,
+FUNCTION void step_back(LOCAL const lanes *rows, GLOBAL const u16 *map, u32 states, u32 limbs,
                         LOCAL lanes *out) {
-    TEAM_FOR(q, 64 * words) {
+    TEAM_FOR(q, 64 * limbs) {
         out[q] = q < states ? rows[map[q]] : lanes_fill(0);
     }
-    block_transpose(out, words);
+    block_transpose(out, limbs);
 }
 
 /* Lists the sets of a mask in `picks`, and returns how many they are. */
 FUNCTION u32 list_lanes(LOCAL const lanes *mask, LOCAL u32 *picks) {
     u32 count = 0;
-    for (u32 part = 0; part < LANE_WORDS; part++) {
+    for (u32 part = 0; part < LANE_U32S; part++) {
         const u32 bits = ((LOCAL const u32 *)mask)[part];
         SCALAR TEAM_FOR(bit, 32) {
             /* Alone, an item may pick a set that goes: the next one overwrites it. */
@@ -121,11 +121,11 @@ FUNCTION u32 list_lanes(LOCAL const lanes *mask, LOCAL u32 *picks) {
     return count;
 }
 
-FUNCTION void write_picks(LOCAL const lanes *columns, LOCAL const u32 *picks, u32 count, u32 words,
+FUNCTION void write_picks(LOCAL const lanes *columns, LOCAL const u32 *picks, u32 count, u32 limbs,
                           GLOBAL u64 *out) {
-    for (u32 w = 0; w < words; w++) {
+    for (u32 w = 0; w < limbs; w++) {
         SCALAR TEAM_FOR(i, count) {
-            out[i * words + w] = column_get(columns, picks[i], w);
+            out[i * limbs + w] = column_get(columns, picks[i], w);
         }
     }
 }
@@ -133,15 +133,15 @@ FUNCTION void write_picks(LOCAL const lanes *columns, LOCAL const u32 *picks, u3
 KERNEL void preimages(GLOBAL const u64 *sets, GLOBAL const u16 *maps, GLOBAL u64 *staged,
                       GLOBAL u32 *counts, u32 in_first, u32 in_count, u32 first_group,
                       u32 first_letter, u32 states, u32 barred, u32 width LOCAL_PARAMETER) {
-    const u32 words = SET_WORDS(width) / 2;
+    const u32 limbs = SET_U32S(width) / 2;
     LOCAL lanes *unequal = (LOCAL lanes *)LOCAL_MEMORY;
     LOCAL lanes *maximal = unequal + 1;
     LOCAL lanes *rows = maximal + 1;
-    LOCAL lanes *columns = rows + 64 * words;
-    LOCAL lanes *later = columns + 64 * words;
+    LOCAL lanes *columns = rows + 64 * limbs;
+    LOCAL lanes *later = columns + 64 * limbs;
     LOCAL u32 *slots = (LOCAL u32 *)(later + BLOCK);
     LOCAL u32 *telling = slots + ROW_SLOTS;
-    LOCAL u16 *names = (LOCAL u16 *)(telling + 2 * words);
+    LOCAL u16 *names = (LOCAL u16 *)(telling + 2 * limbs);
 
     const u32 blocks = (in_count + BLOCK - 1) / BLOCK;
     const u32 group = first_group + GROUP_ID;
@@ -150,7 +150,7 @@ KERNEL void preimages(GLOBAL const u64 *sets, GLOBAL const u16 *maps, GLOBAL u64
     const u32 count = lesser(BLOCK, in_count - first);
     GLOBAL const u16 *map = maps + (size_t)letter * states;
 
-    TEAM_FOR(i, ROW_SLOTS + 2 * words) {
+    TEAM_FOR(i, ROW_SLOTS + 2 * limbs) {
         slots[i] = i < ROW_SLOTS ? ~0U : 0; /* `telling` follows the slots */
     }
     if (TEAM_ID == 0) {
@@ -158,18 +158,18 @@ KERNEL void preimages(GLOBAL const u64 *sets, GLOBAL const u16 *maps, GLOBAL u64
         *maximal = lanes_fill(0);
     }
 
-    block_slice(rows, sets + in_first + (size_t)first * words, words, count, words);
+    block_slice(rows, sets + in_first + (size_t)first * limbs, limbs, count, limbs);
     find_telling_states(rows, map, states, slots, telling);
-    const u32 short_words = shorten(rows, telling, words, names, columns);
-    compare_sets(rows, columns, names, short_words, count, unequal, later);
+    const u32 short_limbs = shorten(rows, telling, limbs, names, columns);
+    compare_sets(rows, columns, names, short_limbs, count, unequal, later);
     mark_maximal(unequal, later, count, maximal);
     if (TEAM_ID == 0 && barred < states)
         *maximal = lanes_without(*maximal, rows[map[barred]]);
-    step_back(rows, map, states, words, columns);
+    step_back(rows, map, states, limbs, columns);
 
     LOCAL u32 *picks = (LOCAL u32 *)rows; /* which have served */
     const u32 kept = list_lanes(maximal, picks);
-    write_picks(columns, picks, kept, words, staged + (size_t)GROUP_ID * BLOCK * words);
+    write_picks(columns, picks, kept, limbs, staged + (size_t)GROUP_ID * BLOCK * limbs);
     if (TEAM_ID == 0)
         counts[GROUP_ID] = kept;
 }

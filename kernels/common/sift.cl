@@ -1,13 +1,13 @@
-/* Strikes out the candidates that fail the sieve, as in sets/simd/sieve.h. A group takes a block of
- * them at a time, and steps each set back through its own word. */
+/* Strikes out the candidates that fail the sieve, as in cores/simd/sieve.h. A group takes a block
+ * of them at a time, and steps each set back through its own word. */
 
 /* The letters of a word from the last one on, each in `letter_bits` bits. */
-FUNCTION u64 letter_digits(GLOBAL const struct join_plan *plan, u32 word) {
-    u64 digits = word;
+FUNCTION u64 letter_digits(GLOBAL const struct join_plan *plan, u32 word_id) {
+    u64 digits = word_id;
     if (plan->letters != 1U << plan->letter_bits) {
         digits = 0;
-        for (u32 shift = 0; word; word /= plan->letters, shift += plan->letter_bits)
-            digits |= (u64)(word % plan->letters) << shift;
+        for (u32 shift = 0; word_id; word_id /= plan->letters, shift += plan->letter_bits)
+            digits |= (u64)(word_id % plan->letters) << shift;
     }
     return digits;
 }
@@ -36,48 +36,48 @@ FUNCTION void pass_sieve(GLOBAL const struct join_plan *plan, GLOBAL const u64 *
                          LOCAL const lanes *block, LOCAL lanes *passed) {
     union {
         lanes whole;
-        u32 words[LANE_WORDS];
+        u32 u32s[LANE_U32S];
     } own;
     own.whole = lanes_fill(0);
-    const u32 stages = plan->sieve_stages;
+    const u32 guards_each = plan->sieve_guards_each;
     TEAM_FOR(core, plan->sieve_cores) {
         lanes mask = block[0];
-        SCALAR for (u32 stage = 0; stage < stages; stage++) {
-            mask = mask & passing_guard(block, sieve[core * stages + stage]);
+        SCALAR for (u32 g = 0; g < guards_each; g++) {
+            mask = mask & passing_guard(block, sieve[core * guards_each + g]);
         }
         own.whole = own.whole | mask;
     }
-    UNROLL for (u32 w = 0; w < LANE_WORDS; w++) {
-        if (own.words[w])
-            TEAM_OR((LOCAL u32 *)passed + w, own.words[w]);
+    UNROLL for (u32 w = 0; w < LANE_U32S; w++) {
+        if (own.u32s[w])
+            TEAM_OR((LOCAL u32 *)passed + w, own.u32s[w]);
     }
     TEAM_BARRIER();
 }
 
 KERNEL void sift(GLOBAL const struct join_plan *plan, GLOBAL const u16 *maps,
-                 GLOBAL const u64 *sieve, GLOBAL const u32 *core_words, GLOBAL const u64 *sets,
+                 GLOBAL const u64 *sieve, GLOBAL const u32 *word_ids, GLOBAL const u64 *sets,
                  GLOBAL u32 *candidates, GLOBAL u32 *status, u32 set_count, u32 core_count,
                  u32 width LOCAL_PARAMETER) {
-    const u32 words = SET_WORDS(width) / 2;
+    const u32 limbs = SET_U32S(width) / 2;
     const u32 total = lesser(status[JOIN_CANDIDATES], plan->candidate_room);
-    LOCAL lanes *passed = (LOCAL lanes *)LOCAL_MEMORY, *planes = passed + 3 + 128 * words;
+    LOCAL lanes *passed = (LOCAL lanes *)LOCAL_MEMORY, *planes = passed + 3 + 128 * limbs;
     for (u32 first = GROUP_ID * BLOCK; first < total; first += GROUP_COUNT * BLOCK) {
         GLOBAL u32 *own = candidates + 2 * (size_t)first;
         const u32 count = lesser(total - first, BLOCK);
-        LOCAL lanes *spare = passed + 1, *block = spare + 1 + 64 * words;
+        LOCAL lanes *spare = passed + 1, *block = spare + 1 + 64 * limbs;
         SCALAR TEAM_FOR(i, BLOCK) {
             const u32 at = i < count ? 2 * i : 0;
             const u32 set = in_range(own[at], set_count, status) ? own[at] : 0;
             const u32 core = in_range(own[at + 1], core_count, status) ? own[at + 1] : 0;
-            for (u32 w = 0; w < words; w++)
-                column_put(block + 1, i, w, sets[(size_t)set * words + w]);
-            column_put(planes, i, 0, letter_digits(plan, core_words[core]));
+            for (u32 w = 0; w < limbs; w++)
+                column_put(block + 1, i, w, sets[(size_t)set * limbs + w]);
+            column_put(planes, i, 0, letter_digits(plan, word_ids[core]));
         }
         if (TEAM_ID == 0) {
             *passed = lanes_fill(0);
             *block = *spare = lanes_first(count);
         }
-        block_transpose(block + 1, words + 1); /* the planes follow the rows */
+        block_transpose(block + 1, limbs + 1); /* the planes follow the rows */
         for (u32 i = 0; i < plan->depth; i++) {
             LOCAL lanes *stepped = spare;
             step_lanes(plan, maps, planes + i * plan->letter_bits, block + 1, stepped + 1);

@@ -1,7 +1,7 @@
-/* The exact test of a candidate, as in sets/simd/refine.h, by one work-item. */
+/* The exact test of a candidate, as in cores/simd/refine.h, by one work-item. */
 
 /* One word of the forward side, as numbers of shortcuts, and the set that it must lead into. */
-struct probe {
+struct word_probe {
     GLOBAL const u16 *shortcuts;
     GLOBAL const u64 *set;
     u64 digits;
@@ -17,7 +17,7 @@ FUNCTION bool in_range(u32 index, u32 end, GLOBAL u32 *status) {
 }
 
 /* Bit i: the word leads state 64 w + i out of the set. */
-FUNCTION u64 led_outside(const struct probe *probe, u32 w) {
+FUNCTION u64 led_outside(const struct word_probe *probe, u32 w) {
     u64 outside = 0;
     SCALAR for (u32 state = 64 * w; state < lesser(64 * w + 64, probe->states); state++) {
         u32 q = probe->shortcuts[probe->first * probe->states + state];
@@ -30,12 +30,13 @@ FUNCTION u64 led_outside(const struct probe *probe, u32 w) {
     return outside;
 }
 
-/* Records a hit if `word` leads a set of the base into `set`. The first to do so is kept. */
+/* Records a hit if `word_id` leads a set of the base into `set`. The first to do so is kept. */
 FUNCTION void refine_word(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcuts,
-                          GLOBAL const lanes *base, u32 word, GLOBAL const u64 *set,
+                          GLOBAL const lanes *base, u32 word_id, GLOBAL const u64 *set,
                           GLOBAL struct join_hit *hit) {
     const u32 count = plan->base_count, pitch = plan->base_pitch, stride_words = plan->stride_words;
-    struct probe probe = {shortcuts, set, 0, word, plan->states, plan->strides, plan->stride_bits};
+    struct word_probe probe = {shortcuts,        set, 0, word_id, plan->states, plan->strides,
+                               plan->stride_bits};
     for (u32 i = 0; i < probe.strides; i++, probe.first /= stride_words)
         probe.digits = probe.digits << probe.stride_bits | probe.first % stride_words;
     probe.first += stride_words;
@@ -53,7 +54,7 @@ FUNCTION void refine_word(GLOBAL const struct join_plan *plan, GLOBAL const u16 
             inside = inside ^ (inside & lost);
         }
         if (lanes_any(inside)) {
-            const u64 position = (u64)word * count + block * BLOCK + lanes_lowest(inside);
+            const u64 position = (u64)word_id * count + block * BLOCK + lanes_lowest(inside);
             if (ATOMIC_CAS(&hit->found, 0, 1) == 0) {
                 hit->position_low = (u32)position;
                 hit->position_high = (u32)(position >> 32);

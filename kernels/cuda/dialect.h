@@ -13,7 +13,7 @@ extern __shared__ __align__(16) u32 local_memory[];
 #define LOCAL_PARAMETER
 #define LOCAL_MEMORY local_memory
 #define UNROLL _Pragma("unroll")
-#define SET_WORDS(width) (width)
+#define SET_U32S(width) (width)
 
 #define LOCAL_ID (threadIdx.x)
 #define GLOBAL_ID (blockIdx.x * blockDim.x + threadIdx.x)
@@ -35,7 +35,7 @@ extern __shared__ __align__(16) u32 local_memory[];
 
 typedef uint4 lanes;
 #define SOLO 0
-#define LANE_WORDS 4
+#define LANE_U32S 4
 #define LANE_NUMBERS make_uint4(0, 1, 2, 3)
 
 #define LANES_OPERATOR(op)                                                                         \
@@ -53,6 +53,6 @@ FUNCTION bool lanes_any(lanes a) {
     return a.x | a.y | a.z | a.w;
 }
 
-FUNCTION lanes lanes_fill(u32 word) {
-    return make_uint4(word, word, word, word);
+FUNCTION lanes lanes_fill(u32 value) {
+    return make_uint4(value, value, value, value);
 }

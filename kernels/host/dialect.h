@@ -52,7 +52,7 @@ static inline u32 host_cas(u32 *at, u32 expected, u32 value) {
 #define LOCAL_PARAMETER
 #define LOCAL_MEMORY (host_item.local_memory)
 #define UNROLL
-#define SET_WORDS(width) (width)
+#define SET_U32S(width) (width)
 
 #define LOCAL_ID (host_item.local_id)
 #define GLOBAL_ID (GROUP_ID * GROUP_SIZE + LOCAL_ID)
@@ -74,15 +74,15 @@ static inline u32 host_cas(u32 *at, u32 expected, u32 value) {
 
 typedef u32 lanes __attribute__((vector_size(16), aligned(4)));
 #define SOLO 0
-#define LANE_WORDS 4
+#define LANE_U32S 4
 #define LANE_NUMBERS ((lanes){0, 1, 2, 3})
 
 static inline bool lanes_any(lanes x) {
     return x[0] | x[1] | x[2] | x[3];
 }
 
-static inline lanes lanes_fill(u32 word) {
-    return (lanes){word, word, word, word};
+static inline lanes lanes_fill(u32 value) {
+    return (lanes){value, value, value, value};
 }
 
 #endif

@@ -12,10 +12,10 @@ typedef ulong u64;
 #define LOCAL_MEMORY ((__local u32 *)local_memory)
 #define UNROLL _Pragma("unroll")
 
-#if FIXED_WORDS
-#define SET_WORDS(width) ((u32)FIXED_WORDS)
+#if FIXED_U32S
+#define SET_U32S(width) ((u32)FIXED_U32S)
 #else
-#define SET_WORDS(width) (width)
+#define SET_U32S(width) (width)
 #endif
 
 #define LOCAL_ID ((u32)get_local_id(0))
@@ -38,7 +38,7 @@ typedef ulong u64;
 
 #if SOLO
 typedef uint16 lanes;
-#define LANE_WORDS 16
+#define LANE_U32S 16
 #define LANE_NUMBERS ((lanes)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
 
 /* Builtins are for a clang that compiles straight for a CPU, as in PoCL. Mesa ends the process when
@@ -70,7 +70,7 @@ FUNCTION bool lanes_any(lanes x) {
 }
 #else
 typedef uint4 lanes;
-#define LANE_WORDS 4
+#define LANE_U32S 4
 #define LANE_NUMBERS ((lanes)(0, 1, 2, 3))
 
 FUNCTION bool lanes_any(lanes x) {
@@ -78,6 +78,6 @@ FUNCTION bool lanes_any(lanes x) {
 }
 #endif
 
-FUNCTION lanes lanes_fill(u32 word) {
-    return (lanes)(word);
+FUNCTION lanes lanes_fill(u32 value) {
+    return (lanes)(value);
 }

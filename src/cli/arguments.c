@@ -1,7 +1,7 @@
 #include "cli/arguments.h"
 
+#include "api/options.h"
 #include "base/error.h"
-#include "plan/options.h"
 
 #include <assert.h>
 #include <string.h>

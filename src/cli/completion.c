@@ -1,8 +1,8 @@
 /* Completion for bash. It needs nothing from the package bash-completion. */
+#include "api/options.h"
 #include "automaton/generate.h"
 #include "cli/help.h"
 #include "formats/formats.h"
-#include "plan/options.h"
 #include "plan/stages.h"
 
 #include <string.h>

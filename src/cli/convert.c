@@ -1,7 +1,7 @@
 #include "cli/convert.h"
 
-#include "cli/batch.h"
 #include "cli/command.h"
+#include "cli/inputs.h"
 #include "formats/write.h"
 
 enum { TO, FORMAT, LABELS };
@@ -23,7 +23,7 @@ static const struct command_line line = {
                 "  synchro convert circuit.kiss2 --to json\n"
                 "  synchro generate cerny --n 4 | synchro convert --to dot | dot -Tsvg > c4.svg\n",
     .flags = flags,
-    .more_help = batch_list_formats,
+    .more_help = inputs_list_formats,
 };
 
 static int convert_record(const struct record *record, void *context) {
@@ -31,7 +31,7 @@ static int convert_record(const struct record *record, void *context) {
     synchro_error error;
     synchro_code code = format_write(stdout, record->automaton, arguments->values[TO], &error);
     if (code && !ferror(stdout))
-        return batch_fail(record, &error);
+        return inputs_fail(record, &error);
     return command_flush();
 }
 
@@ -47,9 +47,9 @@ int convert_command(int argc, char **argv) {
     if (format_check_writable(target, &error))
         return command_misuse(line.name, "%s", error.message);
 
-    struct batch_input input = {.paths = arguments.operands,
-                                .path_count = arguments.operand_count,
-                                .format = arguments.values[FORMAT],
-                                .labels = arguments.values[LABELS]};
-    return batch_run(&input, convert_record, &arguments);
+    struct inputs input = {.paths = arguments.operands,
+                           .path_count = arguments.operand_count,
+                           .format = arguments.values[FORMAT],
+                           .labels = arguments.values[LABELS]};
+    return inputs_run(&input, convert_record, &arguments);
 }

@@ -1,12 +1,12 @@
 #include "cli/devices.h"
 
 #include "base/error.h"
+#include "base/topology.h"
 #include "cli/command.h"
 #include "device/devices.h"
 #include "device/library.h"
 #include "device/selftest.h"
 #include "device/survey.h"
-#include "device/topology.h"
 
 #include <cJSON.h>
 #include <stdio.h>

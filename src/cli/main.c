@@ -1,10 +1,10 @@
+#include "base/topology.h"
 #include "base/util.h"
 #include "cli/command.h"
 #include "cli/convert.h"
 #include "cli/devices.h"
 #include "cli/help.h"
 #include "cluster/launcher.h"
-#include "device/topology.h"
 
 #include <fcntl.h>
 #include <signal.h>

@@ -1,5 +1,6 @@
 #include "cli/ranks.h"
 
+#include "api/solver.h"
 #include "base/error.h"
 #include "cli/interrupt.h"
 #include "cluster/compare.h"
@@ -8,7 +9,6 @@
 #include "cluster/leader.h"
 #include "device/survey.h"
 #include "plan/plan.h"
-#include "plan/solver.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -119,9 +119,9 @@ static int start_and_solve(struct rank *rank, struct leader *leader) {
 static int lead(struct rank *rank) {
     struct leader leader;
     leader_init(&leader, &rank->cluster, interrupt_raise);
-    rank->solver->crew = &leader.crew;
+    rank->solver->helpers = &leader.helpers;
     int status = start_and_solve(rank, &leader);
-    rank->solver->crew = NULL;
+    rank->solver->helpers = NULL;
     synchro_error error;
     if (leader_close(&leader, &error))
         return command_fail(&error);

@@ -1,9 +1,9 @@
 #include "cli/report.h"
 
+#include "api/result.h"
 #include "base/error.h"
 #include "base/util.h"
 #include "plan/names.h"
-#include "plan/result.h"
 
 #include <inttypes.h>
 #include <string.h>

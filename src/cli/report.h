@@ -2,7 +2,7 @@
 #ifndef SYNCHRO_CLI_REPORT_H
 #define SYNCHRO_CLI_REPORT_H
 
-#include "cli/batch.h"
+#include "cli/inputs.h"
 #include "plan/replay.h"
 
 #include <cJSON.h>

@@ -1,3 +1,5 @@
+#include "api/result.h"
+#include "api/solver.h"
 #include "base/error.h"
 #include "base/quantity.h"
 #include "cli/command.h"
@@ -6,8 +8,6 @@
 #include "cli/progress.h"
 #include "cli/ranks.h"
 #include "cli/report.h"
-#include "plan/result.h"
-#include "plan/solver.h"
 #include "plan/stages.h"
 
 #include <stdio.h>
@@ -25,7 +25,7 @@ static const struct flag flags[] = {
 };
 
 static void more_help(FILE *out) {
-    batch_list_formats(out);
+    inputs_list_formats(out);
     help_print_environment(out);
 }
 
@@ -70,7 +70,7 @@ static int list_tunables(void) {
 static synchro_code print_result(const struct session *s, const struct record *record,
                                  const synchro_result *result, synchro_error *error) {
     struct goal goal;
-    synchro_code code = goal_init(&goal, record->automaton, &s->solver->options, error);
+    synchro_code code = goal_init(&goal, record->automaton, &s->solver->options.goal, error);
     cJSON *json = s->json ? result_json(result, record->source, record->index) : NULL;
     if (!code && !s->json) {
         report_heading(record, &goal);
@@ -91,10 +91,10 @@ static int solve_record(const struct record *record, void *context) {
     synchro_result *result = synchro_solve(s->solver, record->automaton, &error);
     progress_clear(&s->progress);
     if (!result)
-        return batch_fail(record, &error);
+        return inputs_fail(record, &error);
     synchro_code code = print_result(s, record, result, &error);
-    int status = code ? batch_fail(record, &error) : command_flush();
-    batch_say(record, &result_of(result)->notes);
+    int status = code ? inputs_fail(record, &error) : command_flush();
+    inputs_say(record, &result_of(result)->notes);
     if (!status && result->limit)
         status = EXIT_LIMIT;
     synchro_result_free(result);
@@ -127,12 +127,12 @@ static int solve_all(synchro_solver *solver, const struct arguments *arguments) 
         (void)fail_memory(&error, "a thread");
         return command_fail(&error);
     }
-    struct batch_input input = {.paths = arguments->operands,
-                                .path_count = arguments->operand_count,
-                                .format = arguments->values[FORMAT],
-                                .labels = arguments->values[LABELS],
-                                .solver = solver};
-    int status = batch_run(&input, solve_record, &session);
+    struct inputs input = {.paths = arguments->operands,
+                           .path_count = arguments->operand_count,
+                           .format = arguments->values[FORMAT],
+                           .labels = arguments->values[LABELS],
+                           .solver = solver};
+    int status = inputs_run(&input, solve_record, &session);
     interrupt_set_idle(false);
     return save(solver, status);
 }

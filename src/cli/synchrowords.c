@@ -1,14 +1,14 @@
 /* The command line and the output format of `synchrowords`, for scripts that were written for it.
  */
+#include "api/result.h"
+#include "api/solver.h"
 #include "base/error.h"
-#include "cli/batch.h"
 #include "cli/command.h"
+#include "cli/inputs.h"
 #include "cli/interrupt.h"
 #include "cli/progress.h"
 #include "cli/savefile.h"
 #include "plan/plan.h"
-#include "plan/result.h"
-#include "plan/solver.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -126,7 +126,7 @@ static int save_result(struct session *s, const struct record *record,
     synchro_error error;
     bool with_word = false;
     if (wants_word(plan, record->automaton, &with_word, &error))
-        return batch_fail(record, &error);
+        return inputs_fail(record, &error);
     if (!s->values[QUIET])
         log_result(s, record, result);
     bool interrupted = result->limit && strcmp(result->limit, "cancelled") == 0;
@@ -147,7 +147,7 @@ static int solve_record(const struct record *record, void *context) {
         return EXIT_ANSWERED;
     synchro_result *result = synchro_solve(s->solver, record->automaton, &error);
     progress_clear(&s->progress);
-    int status = result ? save_result(s, record, result) : batch_fail(record, &error);
+    int status = result ? save_result(s, record, result) : inputs_fail(record, &error);
     synchro_result_free(result);
     return status;
 }
@@ -191,9 +191,9 @@ static int solve_all(synchro_solver *solver, const struct arguments *arguments) 
     progress_attach(&s.progress, solver, values[QUIET] != NULL);
     interrupt_catch();
     char *path = (char *)values[INPUT];
-    struct batch_input input = {
+    struct inputs input = {
         .paths = &path, .path_count = 1, .labels = values[LABELS], .solver = solver};
-    int status = batch_run(&input, solve_record, &s);
+    int status = inputs_run(&input, solve_record, &s);
     if (s.out && s.out != stdout && fclose(s.out) && status != EXIT_FAILED)
         return write_failure(&s);
     if (!status && s.seen < s.saved)

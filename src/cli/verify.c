@@ -1,10 +1,10 @@
+#include "api/result.h"
+#include "api/solver.h"
 #include "base/error.h"
 #include "cli/command.h"
 #include "cli/report.h"
 #include "formats/text.h"
 #include "plan/names.h"
-#include "plan/result.h"
-#include "plan/solver.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -34,7 +34,7 @@ static const struct command_line line = {
                 "  synchro verify model.dot --word 'close \"time out\"' --to closed --trace\n"
                 "  synchro verify many.txt --index 3 --word-file word.txt\n",
     .flags = flags,
-    .more_help = batch_list_formats,
+    .more_help = inputs_list_formats,
     .option_groups = 1U << OPTIONS_VARIANT,
 };
 
@@ -137,14 +137,14 @@ static int verify_record(const struct record *record, void *context) {
     struct goal goal;
     struct name_list word = {0};
     struct replay replay = {0};
-    synchro_code code = goal_init(&goal, record->automaton, s->options, &error);
+    synchro_code code = goal_init(&goal, record->automaton, &s->options->goal, &error);
     code = code ? code : read_word(s, record->automaton, &word, &error);
     code = code ? code : replay_begin(&replay, &goal, &error);
     if (!code) {
         replay_word(&replay, word.items, word.count);
         code = print_replay(s, record, &replay, &word, &error);
     }
-    int status = code ? batch_fail(record, &error) : command_flush();
+    int status = code ? inputs_fail(record, &error) : command_flush();
     if (!code && !status && replay_verdict(&replay) != VERDICT_RESETS)
         status = EXIT_NOT_RESET;
     replay_end(&replay);
@@ -166,12 +166,12 @@ static int verify_all(synchro_solver *solver, const struct arguments *arguments)
     if (options_check(options, &error) ||
         (values[WORD_FILE] && !(session.word = loaded = text_load(values[WORD_FILE], &error))))
         return command_fail(&error);
-    struct batch_input input = {.paths = arguments->operands,
-                                .path_count = arguments->operand_count,
-                                .format = values[FORMAT],
-                                .labels = values[LABELS],
-                                .solver = solver};
-    int status = batch_run(&input, verify_record, &session);
+    struct inputs input = {.paths = arguments->operands,
+                           .path_count = arguments->operand_count,
+                           .format = values[FORMAT],
+                           .labels = values[LABELS],
+                           .solver = solver};
+    int status = inputs_run(&input, verify_record, &session);
     free(loaded);
     if (!status && !session.checked)
         return command_misuse(line.name, "the input has no automaton #%" PRIu64, session.index);

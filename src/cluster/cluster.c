@@ -1,10 +1,10 @@
 #include "cluster/cluster.h"
 
 #include "base/error.h"
+#include "base/topology.h"
 #include "base/util.h"
 #include "cluster/launcher.h"
 #include "cluster/transport.h"
-#include "device/topology.h"
 
 #include <dlfcn.h>
 #include <libgen.h>

@@ -1,11 +1,11 @@
 #include "cluster/helper.h"
 
+#include "api/solver.h"
 #include "base/error.h"
 #include "base/util.h"
 #include "cluster/orders.h"
 #include "device/devices.h"
 #include "exact/layered/layered.h"
-#include "plan/solver.h"
 
 #include <stdlib.h>
 
@@ -14,7 +14,7 @@ enum { GRANT_PAUSE = 100, IDLE_PAUSE = 2000 };
 
 /* It has no thread of its own: whichever thread needs an answer polls for messages. */
 struct helper {
-    struct foreman foreman;
+    struct remote_queue remote_queue;
     struct cluster *cluster;
     bool (*signalled)(void);
 
@@ -25,7 +25,8 @@ struct helper {
 
     struct search *search; /* NULL between jobs */
     uint64_t job, bound;
-    uint64_t round; /* counts the sweeps, since a grant may come after its sweep has ended */
+    uint64_t round; /* counts the backward searches, since a grant may come after its backward
+                       search has ended */
     bool asking, granted;
     struct claim grant;
     size_t unclaimed;
@@ -140,9 +141,9 @@ static void ask(struct helper *helper, size_t most) {
 }
 
 /* It asks one claim ahead, so that the answer is there when it is needed. */
-static bool claim_chunks(struct foreman *foreman, uint64_t length, size_t most,
+static bool claim_chunks(struct remote_queue *remote_queue, uint64_t length, size_t most,
                          struct claim *claim) {
-    struct helper *helper = (struct helper *)foreman;
+    struct helper *helper = (struct helper *)remote_queue;
     pthread_mutex_lock(&helper->lock);
     read_messages(helper);
     while (length_is_open(helper, length) && !helper->granted) {
@@ -159,8 +160,8 @@ static bool claim_chunks(struct foreman *foreman, uint64_t length, size_t most,
     return got;
 }
 
-static size_t unclaimed_chunks(struct foreman *foreman) {
-    struct helper *helper = (struct helper *)foreman;
+static size_t unclaimed_chunks(struct remote_queue *remote_queue) {
+    struct helper *helper = (struct helper *)remote_queue;
     pthread_mutex_lock(&helper->lock);
     size_t unclaimed = helper->unclaimed;
     pthread_mutex_unlock(&helper->lock);
@@ -189,8 +190,8 @@ static void report_audit(struct helper *helper) {
     report(helper, REPORT_AUDIT, message);
 }
 
-static void refute_chunks(struct foreman *foreman, uint64_t length, struct claim claim) {
-    struct helper *helper = (struct helper *)foreman;
+static void refute_chunks(struct remote_queue *remote_queue, uint64_t length, struct claim claim) {
+    struct helper *helper = (struct helper *)remote_queue;
     pthread_mutex_lock(&helper->lock);
     report_audit(helper);
     struct packer message = order_begin(helper->job);
@@ -221,8 +222,8 @@ static void report_error(struct helper *helper, enum order order, const synchro_
     report(helper, order, message);
 }
 
-static uint64_t await_next_length(struct foreman *foreman, uint64_t length) {
-    struct helper *helper = (struct helper *)foreman;
+static uint64_t await_next_length(struct remote_queue *remote_queue, uint64_t length) {
+    struct helper *helper = (struct helper *)remote_queue;
     synchro_error error;
     pthread_mutex_lock(&helper->lock);
     report_audit(helper);
@@ -270,7 +271,7 @@ static synchro_code assist(struct helper *helper, synchro_solver *solver, const 
     if (job->word)
         code = search_offer(&search, job->word, job->upper, error);
     if (!code)
-        code = layered_assist(&search, &helper->foreman, job->cut, job->length, error);
+        code = layered_assist(&search, &helper->remote_queue, job->cut, job->length, error);
     pthread_mutex_lock(&helper->lock);
 
     end_round(helper);
@@ -296,8 +297,8 @@ static void do_job(struct helper *helper, synchro_solver *solver) {
 
 synchro_code helper_serve(struct cluster *cluster, helper_setup setup, void *context,
                           bool (*signalled)(void), synchro_error *error) {
-    struct helper helper = {.foreman = {cluster->size, claim_chunks, unclaimed_chunks,
-                                        refute_chunks, await_next_length},
+    struct helper helper = {.remote_queue = {cluster->size, claim_chunks, unclaimed_chunks,
+                                             refute_chunks, await_next_length},
                             .cluster = cluster,
                             .signalled = signalled};
     pthread_mutex_init(&helper.lock, NULL);

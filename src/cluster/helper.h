@@ -1,4 +1,4 @@
-/* The side of every other rank: it sweeps the chunks that rank 0 hands out. */
+/* The side of every other rank: it searches the chunks that rank 0 hands out. */
 #ifndef SYNCHRO_CLUSTER_HELPER_H
 #define SYNCHRO_CLUSTER_HELPER_H
 

@@ -171,8 +171,8 @@ static void *serve(void *context) {
     return NULL;
 }
 
-static void invite(struct crew *crew, struct chunks *chunks) {
-    struct leader *leader = (struct leader *)crew;
+static void invite(struct helpers *helpers, struct chunks *chunks) {
+    struct leader *leader = (struct leader *)helpers;
     pthread_mutex_lock(&leader->lock);
     leader->chunks = chunks;
     apply_findings(leader);
@@ -184,8 +184,8 @@ static void invite(struct crew *crew, struct chunks *chunks) {
     pthread_mutex_unlock(&leader->lock);
 }
 
-static synchro_code dismiss(struct crew *crew, synchro_error *error) {
-    struct leader *leader = (struct leader *)crew;
+static synchro_code dismiss(struct helpers *helpers, synchro_error *error) {
+    struct leader *leader = (struct leader *)helpers;
     pthread_mutex_lock(&leader->lock);
     leader->chunks = NULL;
     send_to_helpers(leader, ORDER_END, order_begin(leader->job));
@@ -199,7 +199,7 @@ static synchro_code dismiss(struct crew *crew, synchro_error *error) {
 
 void leader_init(struct leader *leader, struct cluster *cluster, void (*on_signal)(void)) {
     *leader = (struct leader){
-        .crew = {cluster->size, invite, dismiss}, .cluster = cluster, .on_signal = on_signal};
+        .helpers = {cluster->size, invite, dismiss}, .cluster = cluster, .on_signal = on_signal};
     pthread_mutex_init(&leader->lock, NULL);
 }
 

@@ -8,7 +8,7 @@
 #include <stdatomic.h>
 
 struct leader {
-    struct crew crew; /* for the solver */
+    struct helpers helpers; /* for the solver */
     struct cluster *cluster;
     void (*on_signal)(void); /* called when another rank was told to stop */
     pthread_t thread;

@@ -24,9 +24,9 @@ struct header {
 
 uint64_t cache_hash(uint64_t hash, const void *bytes, size_t size) {
     for (size_t at = 0; at < size; at += sizeof hash) {
-        uint64_t word = 0;
-        memcpy(&word, (const char *)bytes + at, MIN(sizeof word, size - at));
-        hash = mix64(hash ^ word) + 1;
+        uint64_t limb = 0;
+        memcpy(&limb, (const char *)bytes + at, MIN(sizeof limb, size - at));
+        hash = mix64(hash ^ limb) + 1;
     }
     return mix64(hash ^ size);
 }

@@ -65,15 +65,15 @@ void device_watch(struct device *device, struct search *search, double patience)
     device->patience = patience;
 }
 
-bool device_load(struct device *device, uint32_t words) {
+bool device_load(struct device *device, uint32_t u32s) {
     bool solo = runs_solo(device->info);
-    if (device->words == words && device->solo == solo)
+    if (device->u32s == u32s && device->solo == solo)
         return device_ok(device);
     if (!device_wait_all(device))
         return false;
-    if (driver_of(device)->load(device->state, words, device->limits, &device->failure))
+    if (driver_of(device)->load(device->state, u32s, device->limits, &device->failure))
         return false;
-    device->words = words;
+    device->u32s = u32s;
     device->solo = solo;
     return true;
 }
@@ -95,8 +95,8 @@ size_t device_room(const struct device *device) {
     return (size_t)MIN(room, MOST_INDEX) / sizeof(u32) * sizeof(u32);
 }
 
-bool device_allocate(struct device *device, struct buffer *buffer, size_t bytes) {
-    *buffer = (struct buffer){0};
+bool device_allocate(struct device *device, struct device_buffer *buffer, size_t bytes) {
+    *buffer = (struct device_buffer){0};
     if (!device_ok(device))
         return false;
     bytes = MAX(bytes, sizeof(u32)); /* neither API has empty buffers */
@@ -113,7 +113,7 @@ bool device_allocate(struct device *device, struct buffer *buffer, size_t bytes)
     return true;
 }
 
-void device_free(struct device *device, struct buffer *buffer) {
+void device_free(struct device *device, struct device_buffer *buffer) {
     if (!buffer->bytes)
         return;
     device_wait_all(device);
@@ -122,7 +122,7 @@ void device_free(struct device *device, struct buffer *buffer) {
     device->allocated -= buffer->bytes;
     if (device->info->shares_memory)
         budget_refund(device->budget, buffer->bytes);
-    *buffer = (struct buffer){0};
+    *buffer = (struct device_buffer){0};
 }
 
 static bool valid_queue(struct device *device, unsigned queue) {
@@ -132,7 +132,7 @@ static bool valid_queue(struct device *device, unsigned queue) {
 }
 
 /* Whether there is something to transfer, and it lies inside the buffer. */
-static bool transferable(struct device *device, unsigned queue, const struct buffer *buffer,
+static bool transferable(struct device *device, unsigned queue, const struct device_buffer *buffer,
                          size_t offset, size_t bytes) {
     if (offset > buffer->bytes || bytes > buffer->bytes - offset)
         device_fail(device, SYNCHRO_ERROR_INTERNAL, "%zu bytes at %zu overrun a buffer of %zu",
@@ -140,24 +140,25 @@ static bool transferable(struct device *device, unsigned queue, const struct buf
     return valid_queue(device, queue) && bytes > 0;
 }
 
-static struct device_place place(const struct buffer *buffer, size_t offset) {
+static struct device_place place(const struct device_buffer *buffer, size_t offset) {
     return (struct device_place){buffer->memory, offset};
 }
 
-void device_upload(struct device *device, unsigned queue, const struct buffer *to, size_t offset,
-                   const void *from, size_t bytes) {
+void device_upload(struct device *device, unsigned queue, const struct device_buffer *to,
+                   size_t offset, const void *from, size_t bytes) {
     if (transferable(device, queue, to, offset, bytes))
         queue_upload(device, queue, place(to, offset), from, bytes);
 }
 
-void device_download(struct device *device, unsigned queue, void *to, const struct buffer *from,
-                     size_t offset, size_t bytes) {
+void device_download(struct device *device, unsigned queue, void *to,
+                     const struct device_buffer *from, size_t offset, size_t bytes) {
     if (transferable(device, queue, from, offset, bytes))
         queue_download(device, queue, to, place(from, offset), bytes);
 }
 
-void device_copy(struct device *device, unsigned queue, const struct buffer *to, size_t to_offset,
-                 const struct buffer *from, size_t from_offset, size_t bytes) {
+void device_copy(struct device *device, unsigned queue, const struct device_buffer *to,
+                 size_t to_offset, const struct device_buffer *from, size_t from_offset,
+                 size_t bytes) {
     if (to == from && to_offset < from_offset + bytes && from_offset < to_offset + bytes)
         device_fail(device, SYNCHRO_ERROR_INTERNAL, "a copy overlaps its source");
     if (!transferable(device, queue, to, to_offset, bytes) ||
@@ -168,8 +169,8 @@ void device_copy(struct device *device, unsigned queue, const struct buffer *to,
                                 place(from, from_offset), bytes, &device->failure);
 }
 
-void device_fill(struct device *device, unsigned queue, const struct buffer *to, size_t offset,
-                 uint32_t value, size_t bytes) {
+void device_fill(struct device *device, unsigned queue, const struct device_buffer *to,
+                 size_t offset, uint32_t value, size_t bytes) {
     if (offset % sizeof value || bytes % sizeof value)
         device_fail(device, SYNCHRO_ERROR_INTERNAL, "a fill is not aligned");
     if (!transferable(device, queue, to, offset, bytes))
@@ -208,7 +209,7 @@ static bool marshal(const struct device *device, enum kernel kernel, const struc
     size_t used = 0;
     for (size_t i = 0; parameters[i] != PARAMETER_NONE; i++) {
         if (parameters[i] == PARAMETER_WIDTH) {
-            values[i].number = device->words;
+            values[i].number = device->u32s;
             continue;
         }
         if (used == count)

@@ -25,8 +25,8 @@ struct device {
     const struct device_info *info;
     struct budget *budget;
     void *state;
-    uint32_t words; /* 32-bit words in a set; 0 before device_load */
-    bool solo;      /* the shape that is loaded */
+    uint32_t u32s; /* u32s in a set; 0 before device_load */
+    bool solo;     /* the shape that is loaded */
     struct kernel_limits limits[KERNEL_COUNT];
     uint64_t allocated, launches;
     double kernel_seconds;
@@ -41,21 +41,21 @@ struct device {
 };
 
 /* A zeroed one is empty. */
-struct buffer {
+struct device_buffer {
     union device_memory memory;
     size_t bytes;
 };
 
 /* An argument of a launch: {.buffer = &sets} or {.number = 7}. */
 struct argument {
-    const struct buffer *buffer;
+    const struct device_buffer *buffer;
     uint32_t number;
 };
 
 /* `info` and `budget` must outlive the device. Close it even if it failed to open. */
 bool device_open(struct device *device, const struct device_info *info, struct budget *budget);
 void device_close(struct device *device);
-bool device_load(struct device *device, uint32_t words);
+bool device_load(struct device *device, uint32_t u32s);
 
 enum { DEVICE_PATIENCE_SECONDS = 2 }; /* until device_watch says otherwise */
 
@@ -81,21 +81,22 @@ size_t device_total_room(const struct device *device);
 /* The most bytes that the next buffer may have. Kernels can index any buffer with 32 bits. */
 size_t device_room(const struct device *device);
 /* The contents are undefined. Charged to the budget if the device shares the host's memory. */
-bool device_allocate(struct device *device, struct buffer *buffer, size_t bytes);
+bool device_allocate(struct device *device, struct device_buffer *buffer, size_t bytes);
 /* Waits for both queues first. Works after a failure too, and on an empty buffer. */
-void device_free(struct device *device, struct buffer *buffer);
+void device_free(struct device *device, struct device_buffer *buffer);
 
 /* Offsets and sizes are in bytes. An upload copies its source at once. A download is written to
  * its place by the time the queue has been waited for, unless the device fails. */
-void device_upload(struct device *device, unsigned queue, const struct buffer *to, size_t offset,
-                   const void *from, size_t bytes);
-void device_download(struct device *device, unsigned queue, void *to, const struct buffer *from,
-                     size_t offset, size_t bytes);
-void device_copy(struct device *device, unsigned queue, const struct buffer *to, size_t to_offset,
-                 const struct buffer *from, size_t from_offset, size_t bytes);
+void device_upload(struct device *device, unsigned queue, const struct device_buffer *to,
+                   size_t offset, const void *from, size_t bytes);
+void device_download(struct device *device, unsigned queue, void *to,
+                     const struct device_buffer *from, size_t offset, size_t bytes);
+void device_copy(struct device *device, unsigned queue, const struct device_buffer *to,
+                 size_t to_offset, const struct device_buffer *from, size_t from_offset,
+                 size_t bytes);
 /* `offset` and `bytes` are multiples of 4. */
-void device_fill(struct device *device, unsigned queue, const struct buffer *to, size_t offset,
-                 uint32_t value, size_t bytes);
+void device_fill(struct device *device, unsigned queue, const struct device_buffer *to,
+                 size_t offset, uint32_t value, size_t bytes);
 
 /* The largest group size up to `wanted` that suits the kernel. It may be as small as 1. */
 size_t device_group_size(const struct device *device, enum kernel kernel, size_t wanted);

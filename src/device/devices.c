@@ -1,10 +1,10 @@
 #include "device/devices.h"
 
 #include "base/error.h"
+#include "base/topology.h"
 #include "base/util.h"
 #include "device/selftest.h"
 #include "device/survey.h"
-#include "device/topology.h"
 
 #include <pthread.h>
 #include <stdio.h>
@@ -13,7 +13,7 @@
 
 _Static_assert((int)SURVEY_MOST_DEVICES <= (int)DEVICES_MOST, "every device needs an index");
 
-enum { MOST_WORDS = (SYNCHRO_MAX_STATES + 2) / 32 };
+enum { MOST_U32S = (SYNCHRO_MAX_STATES + 2) / 32 };
 
 const struct tunable devices_tunables[] = {
     [START_AFTER] = {"devices.start-after", 0.5, 0, 1e9,
@@ -42,7 +42,7 @@ const struct tunable devices_tunables[] = {
     [DEVICE_PAGE] = {"devices.page", 1 << 30, 0, 1 << 30,
                      "bytes of guards in one buffer, at most: fewer launches, larger allocations"},
     [DEVICE_BEAM] = {"devices.beam", 1 << 17, 0, 1e18,
-                     "64-bit words in a level from which the beam uses a device: spares more "
+                     "limbs (64 bits) in a level from which the beam uses a device: spares more "
                      "passes the round trips, and helps fewer"},
     [DEVICE_SHAPE] = {"devices.shape", SHAPE_BY_DEVICE, SHAPE_BY_DEVICE, SHAPE_GROUP,
                       "who runs a block of sets: 0 as suits the device, 1 one work-item (for "
@@ -65,10 +65,10 @@ static const double RESERVATION_SECONDS = 0.05;
 /* While `busy`, the first group of fields is the holder's alone. The lock guards the second. */
 struct slot {
     struct device device;
-    struct vicinity *vicinity;
-    uint8_t tested[MOST_WORDS / 2 + 1]; /* kernels, by the 64-bit words in a set */
-    struct binding holder_binding;      /* to give back, if it is known */
-    bool ready;                         /* for its holder's work */
+    struct near_cpus *near_cpus;
+    uint8_t tested[MOST_U32S / 2 + 1]; /* kernels, by the limbs in a set */
+    struct binding holder_binding;     /* to give back, if it is known */
+    bool ready;                        /* for its holder's work */
 
     struct survey_entry *entry;
     bool busy, retired, warned, fed_from_afar;
@@ -133,8 +133,8 @@ static synchro_code find_devices(struct devices *devices, const char *backend,
         devices->exclusive &= entry->info.kind == DEVICE_CPU;
         const struct pci_address *pci = &entry->info.pci;
         if (pci->known)
-            devices->slots[i].vicinity =
-                vicinity_find(pci->domain, pci->bus, pci->slot, pci->function);
+            devices->slots[i].near_cpus =
+                near_cpus_find(pci->domain, pci->bus, pci->slot, pci->function);
     }
     return SYNCHRO_OK;
 }
@@ -176,7 +176,7 @@ void devices_free(struct devices *devices) {
         return;
     for (size_t i = 0; i < devices->count; i++) {
         device_close(&devices->slots[i].device);
-        vicinity_free(devices->slots[i].vicinity);
+        near_cpus_free(devices->slots[i].near_cpus);
     }
     pthread_cond_destroy(&devices->released);
     pthread_mutex_destroy(&devices->lock);
@@ -321,7 +321,7 @@ static struct slot *take_idle(struct devices *devices) {
         struct slot *slot = &devices->slots[i];
         if (slot->busy || !in_service(devices, slot))
             continue;
-        taken_is_near = vicinity_is_here(slot->vicinity);
+        taken_is_near = near_cpus_include_caller(slot->near_cpus);
         if (taken_is_near || (!taken && now >= slot->reserved_until))
             taken = slot;
     }
@@ -332,47 +332,47 @@ static struct slot *take_idle(struct devices *devices) {
     }
     for (size_t i = 0; i < devices->count; i++) {
         struct slot *slot = &devices->slots[i];
-        if (slot->busy && slot->fed_from_afar && vicinity_is_here(slot->vicinity))
+        if (slot->busy && slot->fed_from_afar && near_cpus_include_caller(slot->near_cpus))
             slot->reserved_until = now + RESERVATION_SECONDS;
     }
     return NULL;
 }
 
 /* Each width and shape is a program of its own, and so gets a test of its own. */
-static bool prepare(const struct devices *devices, struct slot *slot, uint32_t words,
+static bool prepare(const struct devices *devices, struct slot *slot, uint32_t u32s,
                     enum kernel end, struct search *search) {
     struct device *device = &slot->device;
     if (!device->info && !device_open(device, &slot->entry->info, devices->budget))
         return false;
-    if (words == 0 || words % 2 || words > MOST_WORDS)
-        return device_fail(device, SYNCHRO_ERROR_INTERNAL, "no set has %u words", words);
+    if (u32s == 0 || u32s % 2 || u32s > MOST_U32S)
+        return device_fail(device, SYNCHRO_ERROR_INTERNAL, "no set has %u u32s", u32s);
     slot->entry->info.shape = devices->shape;
     if (device->solo != runs_solo(device->info))
         memset(slot->tested, 0, sizeof slot->tested);
-    if (!device_load(device, words))
+    if (!device_load(device, u32s))
         return false;
-    if (slot->tested[words / 2] >= end)
+    if (slot->tested[u32s / 2] >= end)
         return true;
     uint64_t launches = device->launches;
     double seconds = device->kernel_seconds;
     device_watch(device, search, COMPILING_FACTOR * devices->patience);
     if (selftest_quick(device, end, search))
-        slot->tested[words / 2] = (uint8_t)end;
+        slot->tested[u32s / 2] = (uint8_t)end;
     device->launches = launches;
     device->kernel_seconds = seconds;
-    return slot->tested[words / 2] >= end;
+    return slot->tested[u32s / 2] >= end;
 }
 
 static void unpin_holder(const struct devices *devices, struct slot *slot) {
     binding_get(&slot->holder_binding);
-    if (slot->vicinity)
-        vicinity_enter(slot->vicinity);
+    if (slot->near_cpus)
+        near_cpus_enter(slot->near_cpus);
     else
         binding_set(&devices->binding);
 }
 
 /* The kernels before `end` are tested. */
-static struct device *acquire(struct devices *devices, unsigned worker, uint32_t words,
+static struct device *acquire(struct devices *devices, unsigned worker, uint32_t u32s,
                               enum kernel end, struct search *search) {
     if (!devices_available(devices))
         return NULL;
@@ -385,7 +385,7 @@ static struct device *acquire(struct devices *devices, unsigned worker, uint32_t
         return NULL;
     if (worker > 0)
         unpin_holder(devices, slot);
-    slot->ready = prepare(devices, slot, words, end, search);
+    slot->ready = prepare(devices, slot, u32s, end, search);
     device_watch(&slot->device, search, devices->patience);
     if (slot->ready)
         return &slot->device;
@@ -393,16 +393,16 @@ static struct device *acquire(struct devices *devices, unsigned worker, uint32_t
     return NULL;
 }
 
-struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_t words) {
-    return acquire(devices, worker, words, FIRST_BLOCK_KERNEL, NULL);
+struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_t u32s) {
+    return acquire(devices, worker, u32s, FIRST_BLOCK_KERNEL, NULL);
 }
 
-struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t words) {
-    return acquire(search->devices, worker, words, KERNEL_COUNT, search);
+struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t u32s) {
+    return acquire(search->devices, worker, u32s, KERNEL_COUNT, search);
 }
 
-struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t words) {
-    return acquire(search->devices, worker, words, FIRST_BLOCK_KERNEL, search);
+struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t u32s) {
+    return acquire(search->devices, worker, u32s, FIRST_BLOCK_KERNEL, search);
 }
 
 size_t devices_index(const struct devices *devices, const struct device *device) {

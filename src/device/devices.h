@@ -83,15 +83,15 @@ bool devices_asked(const struct devices *devices);
  * with them, so devices_acquire then waits for its turn. */
 bool devices_exclusive(struct devices *devices);
 
-/* An idle device, self-tested and loaded for sets of `words` (even) 32-bit words; or NULL. `worker`
+/* An idle device, self-tested and loaded for sets of `u32s` u32s, an even number; or NULL. `worker`
  * is the caller's number in the pool. Hold one device at a time. Under auto, do not ask for chunks
  * that take the CPU less than about a millisecond. */
-struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_t words);
+struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_t u32s);
 /* The same from the search's devices, with the kernels over blocks tested too, and with waits that
  * its limits bound. NULL also if the search is stopped during the test. */
-struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t words);
+struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t u32s);
 /* The same, with only the kernels tested that device/leaves.h needs. */
-struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t words);
+struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t u32s);
 /* Waits for the queues. True: the results hold, and `work` (in the engine's units) is credited.
  * False: redo the chunk elsewhere. The device is then retired, unless it only lacked room. */
 bool devices_release(struct devices *devices, struct device *device, uint64_t work);

@@ -89,9 +89,9 @@ struct driver {
     /* The queues are idle, unless `abandoned`. It then calls nothing of the vendor's, which could
      * block, and leaves the staging memory to the commands that may yet use it. */
     void (*close)(void *state, bool abandoned);
-    /* Readies every kernel for sets of `words` 32-bit words, in the shape that the `info` of `open`
+    /* Readies every kernel for sets of `u32s` u32s, in the shape that the `info` of `open`
      * has now. The queues are empty. */
-    synchro_code (*load)(void *state, uint32_t words, struct kernel_limits *limits,
+    synchro_code (*load)(void *state, uint32_t u32s, struct kernel_limits *limits,
                          synchro_error *error);
     synchro_code (*allocate)(void *state, size_t bytes, union device_memory *memory,
                              synchro_error *error);

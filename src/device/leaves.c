@@ -32,7 +32,7 @@ struct parcel {
     struct leaf_task *tasks;
     struct query *queries; /* by set; those of A have no sets to be compared with */
     u32 *marks;            /* by set: 1 + the number of a subset, or 0 */
-    struct buffer set_buffer, task_buffer, mark_buffer;
+    struct device_buffer set_buffer, task_buffer, mark_buffer;
     size_t set_count, task_count, pairs;
 };
 
@@ -108,7 +108,7 @@ static void parcel_send(struct shipment *shipment, unsigned queue) {
         .queue = queue,
         .groups = parcel->task_count,
         .group_size = device_group_size(device, KERNEL_leaves, TASK_B),
-        .local_bytes = sizeof(u32) * LEAF_TILE * MIN(device->words, LEAF_HEAD),
+        .local_bytes = sizeof(u32) * LEAF_TILE * MIN(device->u32s, LEAF_HEAD),
     };
     struct argument arguments[] = {{.buffer = &parcel->set_buffer},
                                    {.buffer = &parcel->task_buffer},
@@ -122,7 +122,7 @@ static bool is_subset(const struct shipment *shipment, const struct parcel *parc
     const uint64_t *outer = (const uint64_t *)(parcel->sets + b * shipment->set_bytes);
     if (shipment->batch->proper && memcmp(inner, outer, shipment->set_bytes) == 0)
         return false;
-    return set_within(inner, outer, (uint32_t)shipment->batch->words);
+    return set_within(inner, outer, (uint32_t)shipment->batch->limbs);
 }
 
 /* Passes the mark of set `b` on, if it is true. */
@@ -170,15 +170,15 @@ static void pack_set(const struct shipment *shipment, struct parcel *parcel, siz
 /* Adds the sets of A, and then those of B with the plants at random places among them. */
 static void pack_sets(struct shipment *shipment, struct parcel *parcel, struct leaf piece,
                       size_t plants) {
-    size_t words = shipment->batch->words;
+    size_t limbs = shipment->batch->limbs;
     struct query query = {(u32)parcel->set_count, (u32)piece.a_count, NULL};
     for (size_t a = 0; a < piece.a_count; a++)
-        pack_set(shipment, parcel, parcel->set_count++, piece.a + a * words, (struct query){0});
+        pack_set(shipment, parcel, parcel->set_count++, piece.a + a * limbs, (struct query){0});
     for (size_t b = 0; b < piece.b_count || plants;) {
-        const uint64_t *set = piece.b + b * words;
+        const uint64_t *set = piece.b + b * limbs;
         u32 left = (u32)(piece.b_count - b + plants);
         if (plants && random_below(&shipment->random, left) < plants) {
-            set = piece.a + random_below(&shipment->random, query.a_count) * words;
+            set = piece.a + random_below(&shipment->random, query.a_count) * limbs;
             query.mark = NULL;
             plants--;
         } else {
@@ -214,7 +214,7 @@ static bool pack_piece(struct shipment *shipment, struct leaf piece, size_t plan
 
 /* Every part of B gets an even share of the plants. */
 static bool pack_leaf(struct shipment *shipment, const struct leaf *leaf, size_t plants) {
-    size_t words = shipment->batch->words;
+    size_t limbs = shipment->batch->limbs;
     size_t a_step = MIN(shipment->set_room / 2, PIECE_A);
     size_t b_step = MIN(shipment->set_room / 2, PIECE_B);
     size_t total = leaf->b_count + plants;
@@ -223,7 +223,7 @@ static bool pack_leaf(struct shipment *shipment, const struct leaf *leaf, size_t
         size_t b = first * leaf->b_count / total;
         size_t b_count = end * leaf->b_count / total - b;
         for (size_t a = 0; a < leaf->a_count; a += a_step) {
-            struct leaf piece = {leaf->a + a * words, leaf->b + b * words,
+            struct leaf piece = {leaf->a + a * limbs, leaf->b + b * limbs,
                                  MIN(leaf->a_count - a, a_step), b_count, leaf->marks + b};
             if (!pack_piece(shipment, piece, end - first - b_count))
                 return false;
@@ -241,8 +241,8 @@ static uint64_t count_pairs(const struct leaves *batch) {
 
 bool leaves_mark_on(struct device *device, const struct leaves *batch) {
     struct shipment shipment = {
-        .device = device, .batch = batch, .set_bytes = batch->words * sizeof(uint64_t)};
-    if (device->words != 2 * batch->words)
+        .device = device, .batch = batch, .set_bytes = batch->limbs * sizeof(uint64_t)};
+    if (device->u32s != 2 * batch->limbs)
         return device_fail(device, SYNCHRO_ERROR_INTERNAL, "leaves of the wrong width");
     choose_room(&shipment);
     bool going = true;
@@ -266,7 +266,7 @@ bool leaves_mark(struct search *search, unsigned worker, const struct leaves *ba
     if (pairs == 0)
         return true;
     struct device *device =
-        devices_acquire_for_leaves(search, worker, (uint32_t)(2 * batch->words));
+        devices_acquire_for_leaves(search, worker, (uint32_t)(2 * batch->limbs));
     if (device) {
         audit_rely_on_device(search);
         leaves_mark_on(device, batch);

@@ -14,7 +14,7 @@ struct leaf {
 struct leaves {
     const struct leaf *items;
     size_t count;
-    size_t words; /* 64-bit words in a set */
+    size_t limbs; /* limbs in a set */
     bool proper;  /* equal sets do not count */
     /* Every mark is checked. To notice missing ones, so many sets of A are planted among those of
      * B; none if `proper`. */
@@ -26,7 +26,7 @@ struct leaves {
  * interrupted; 10^7 to 10^9 pairs keep a GPU busy and return soon. See also devices_available. */
 bool leaves_mark(struct search *search, unsigned worker, const struct leaves *batch);
 
-/* The same on a device that the caller holds, loaded for 2 * `words`. */
+/* The same on a device that the caller holds, loaded for 2 * `limbs`. */
 bool leaves_mark_on(struct device *device, const struct leaves *batch);
 
 #endif

@@ -60,8 +60,8 @@ static void expand_block(void *context, size_t task, unsigned worker) {
         return;
     b->simd->step(&b->table, table_map(&b->table, letter), ALL_PREIMAGES, list_at(&b->level, first),
                   count, list_at(&b->fresh, at),
-                  b->scratch + worker * simd_scratch_bytes(b->table.words));
-    b->simd->mark(list_at(&b->fresh, at), count, b->table.words, b->planes, b->plane_count,
+                  b->scratch + worker * simd_scratch_bytes(b->table.limbs));
+    b->simd->mark(list_at(&b->fresh, at), count, b->table.limbs, b->planes, b->plane_count,
                   b->marks + at);
     link_sets(b, at, first, count, letter);
 }
@@ -77,8 +77,8 @@ static bool expand(struct beam *b, uint32_t letters) {
                                    b->marks) &&
                !search_stopped(b->search);
     }
-    memcpy(b->fresh.rows, b->next.rows, b->base * b->table.words * sizeof(uint64_t));
-    if (tasks * b->table.words >= 64)
+    memcpy(b->fresh.rows, b->next.rows, b->base * b->table.limbs * sizeof(uint64_t));
+    if (tasks * b->table.limbs >= 64)
         pool_for(b->search->pool, tasks, expand_block, b);
     else
         for (size_t task = 0; task < tasks; task++)
@@ -120,7 +120,7 @@ static size_t select_best(struct beam *b, size_t count) {
 }
 
 static bool advance(struct beam *b) {
-    size_t bytes = b->table.words * sizeof(uint64_t);
+    size_t bytes = b->table.limbs * sizeof(uint64_t);
     b->next.count = 0;
     for (b->first_letter = 0; b->first_letter < b->table.letters; b->first_letter += b->group) {
         uint32_t letters = MIN(b->group, b->table.letters - b->first_letter);
@@ -163,7 +163,7 @@ static bool weigh_states(struct beam *b, enum beam_rank rank) {
         uint32_t weight = rank == BEAM_BY_SIZE ? 1 : (uint32_t)MIN(31, 1.5F + 4 * mass[q]);
         for (size_t plane = 0; plane < b->plane_count; plane++)
             if (weight >> plane & 1)
-                set_add(b->planes + plane * b->table.words, q);
+                set_add(b->planes + plane * b->table.limbs, q);
         b->top_score += set_has(b->start, q) ? weight : 0;
     }
     budget_free(b->search->budget, mass);
@@ -174,23 +174,23 @@ static bool open_beam(struct beam *b, size_t width, enum beam_rank rank) {
     struct budget *budget = b->search->budget;
     const struct question *question = &b->search->question;
     uint32_t n = question->automaton->states, k = question->automaton->letters,
-             words = set_words(n);
-    b->scratch = budget_alloc(budget, pool_threads(b->search->pool), simd_scratch_bytes(words));
-    b->planes = budget_alloc(budget, (size_t)(WEIGHT_BITS + 1) * words, sizeof *b->planes);
+             limbs = set_limbs(n);
+    b->scratch = budget_alloc(budget, pool_threads(b->search->pool), simd_scratch_bytes(limbs));
+    b->planes = budget_alloc(budget, (size_t)(WEIGHT_BITS + 1) * limbs, sizeof *b->planes);
     b->tally = budget_alloc(budget, ((size_t)n << WEIGHT_BITS) + 1, sizeof *b->tally);
     if (!b->scratch || !b->planes || !b->tally ||
         !table_init(&b->table, question->automaton, NULL, n, budget))
         return false;
-    b->start = b->planes + (size_t)WEIGHT_BITS * words;
+    b->start = b->planes + (size_t)WEIGHT_BITS * limbs;
     for (uint32_t q = 0; q < n; q++)
         if (!question->start || question->start[q])
             set_add(b->start, q);
     b->group = MIN(k, 4);
-    size_t each = (b->group + 3) * (8 * (size_t)words + 24) +
+    size_t each = (b->group + 3) * (8 * (size_t)limbs + 24) +
                   4 * MIN(b->search->upper, 4 * (size_t)sqrt(n) + 16);
     b->width = MAX(1, MIN(MIN(width, budget_left(budget) / each * 3 / 4), UINT32_MAX / (k + 1)));
     size_t most = MAX(b->width, n), candidates = (b->group + (k > b->group)) * most;
-    b->level.words = b->next.words = b->fresh.words = words;
+    b->level.limbs = b->next.limbs = b->fresh.limbs = limbs;
     b->seen_slots = 2 * candidates;
     b->marks = budget_alloc(budget, candidates, sizeof *b->marks);
     b->links = budget_alloc(budget, 4 * candidates, sizeof *b->links);
@@ -203,7 +203,7 @@ static bool open_beam(struct beam *b, size_t width, enum beam_rank rank) {
 }
 
 static void first_level(struct beam *b) {
-    uint64_t endings[MAX_SET_WORDS];
+    uint64_t endings[MAX_SET_LIMBS];
     search_endings(b->search, endings);
     b->level.count = b->work = 0;
     for (uint32_t q = 0; q < b->table.states; q++)
@@ -253,7 +253,7 @@ static synchro_code offer_word(struct beam *b, size_t set, size_t length, synchr
 static bool holds_start(struct beam *b, size_t index) {
     uint64_t *set = list_at(&b->level, index);
     return (!b->offload || offload_beam_read(b->offload, index, set)) &&
-           set_within(b->start, set, b->table.words);
+           set_within(b->start, set, b->table.limbs);
 }
 
 static synchro_code run_beam(struct beam *b, uint64_t steps, synchro_error *error) {
@@ -273,9 +273,9 @@ static synchro_code run_beam(struct beam *b, uint64_t steps, synchro_error *erro
 /* Whether a device made the whole pass. It keeps the same sets as the CPU would. */
 static bool run_on_device(struct beam *b, uint64_t steps) {
     struct search *search = b->search;
-    if ((double)b->width * b->table.words < devices_tuned(search->tuning, DEVICE_BEAM))
+    if ((double)b->width * b->table.limbs < devices_tuned(search->tuning, DEVICE_BEAM))
         return false;
-    struct device *device = devices_acquire_for(search, 0, 2 * b->table.words);
+    struct device *device = devices_acquire_for(search, 0, 2 * b->table.limbs);
     if (!device)
         return false;
     first_level(b);

@@ -21,7 +21,7 @@ double beam_next_width(const struct search *search, double exact_work, double wi
     const synchro_automaton *automaton = search->question.automaton;
     double n = automaton->states;
     double each =
-        (double)search->upper * automaton->letters * (25 + 10.0 * set_words(automaton->states));
+        (double)search->upper * automaton->letters * (25 + 10.0 * set_limbs(automaton->states));
     /* Half of a pass stays on one thread, whereas the exact search spreads over all. */
     double share = setting(search, "beam.share") * 2 / (1 + pool_threads(search->pool));
     double wanted = MIN(share * exact_work / each, n * n * log2(n + 1));

@@ -9,7 +9,7 @@ enum { MOST_DEGREE = 16 };
 static bool add_state(struct edges *edges, const struct search *search, uint32_t p,
                       size_t *capacity) {
     const synchro_automaton *automaton = search->question.automaton;
-    size_t bytes = edges->words * sizeof *edges->letters;
+    size_t bytes = edges->limbs * sizeof *edges->letters;
     for (uint32_t a = 0; a < automaton->letters; a++) {
         uint32_t q = automaton_next(automaton, p, a), edge = edges->first_in[q];
         if (edge == NO_EDGE || edges->edge[edge].from != p) {
@@ -20,11 +20,11 @@ static bool add_state(struct edges *edges, const struct search *search, uint32_t
             if (!letters)
                 return false;
             edges->letters = letters;
-            memset(letters + edges->count * edges->words, 0, bytes);
+            memset(letters + edges->count * edges->limbs, 0, bytes);
             edges->edge[edges->count] = (struct edge){(uint16_t)p, (uint16_t)q, edge};
             edge = edges->first_in[q] = (uint32_t)edges->count++;
         }
-        edges->letters[edge * edges->words + a / 64] |= (uint64_t)1 << a % 64;
+        edges->letters[edge * edges->limbs + a / 64] |= (uint64_t)1 << a % 64;
     }
     return true;
 }
@@ -34,7 +34,7 @@ bool edges_build(struct edges *edges, struct effort *effort) {
     const synchro_automaton *automaton = search->question.automaton;
     size_t states = automaton->states, capacity = 0;
     *edges = (struct edges){
-        .words = ceil_div(automaton->letters, 64),
+        .limbs = ceil_div(automaton->letters, 64),
         .edge = budget_alloc(search->budget, states * MOST_DEGREE, sizeof *edges->edge),
         .first_in = budget_alloc(search->budget, states, sizeof *edges->first_in)};
     bool built = edges->edge && edges->first_in;

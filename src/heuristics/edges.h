@@ -13,7 +13,7 @@ struct edge {
 };
 
 struct edges {
-    size_t count, words; /* `words` for each set of letters */
+    size_t count, limbs; /* `limbs` for each set of letters */
     struct edge *edge;
     uint32_t *first_in; /* for each state */
     uint64_t *letters;
@@ -24,7 +24,7 @@ bool edges_build(struct edges *edges, struct effort *effort);
 void edges_free(struct edges *edges, struct budget *budget);
 
 static inline const uint64_t *edge_letters(const struct edges *edges, size_t edge) {
-    return edges->letters + edge * edges->words;
+    return edges->letters + edge * edges->limbs;
 }
 
 #endif

@@ -4,21 +4,21 @@
 
 #include <string.h>
 
-/* Two neighbouring words of a row, so rows have an even number of them. */
+/* Two neighbouring limbs of a row, so rows have an even number of them. */
 typedef uint64_t twin __attribute__((vector_size(16), may_alias));
 
 bool pair_matrix_open(struct pair_matrix *matrix, const struct search *search,
                       const uint32_t *reach) {
-    size_t states = search->question.automaton->states, words = 2 * ceil_div(states, 128);
-    size_t size = states * words;
-    *matrix = (struct pair_matrix){.words = words};
+    size_t states = search->question.automaton->states, limbs = 2 * ceil_div(states, 128);
+    size_t size = states * limbs;
+    *matrix = (struct pair_matrix){.limbs = limbs};
     matrix->now = budget_alloc(search->budget, 3 * size, sizeof *matrix->now);
     if (!matrix->now)
         return false;
     matrix->before = matrix->now + size;
     matrix->scratch = matrix->before + size;
     for (size_t q = 0; q < states; q++)
-        matrix->now[q * words + q / 64] = (uint64_t)(reach[q] != NEVER) << q % 64;
+        matrix->now[q * limbs + q / 64] = (uint64_t)(reach[q] != NEVER) << q % 64;
     return true;
 }
 
@@ -45,34 +45,34 @@ static void transpose(twin *tile) {
 /* Sets scratch[t][p] to before[p.letter][t], for the 64 states p from `first` on. */
 static void pull_back_rows(struct pair_matrix *matrix, const synchro_automaton *automaton,
                            uint32_t letter, uint32_t first) {
-    size_t words = matrix->words, count = MIN(64, automaton->states - first);
+    size_t limbs = matrix->limbs, count = MIN(64, automaton->states - first);
     const twin *rows[64];
     for (uint32_t i = 0; i < count; i++)
-        rows[i] = (twin *)(matrix->before + automaton_next(automaton, first + i, letter) * words);
-    for (size_t w = 0; w < words; w += 2) {
+        rows[i] = (twin *)(matrix->before + automaton_next(automaton, first + i, letter) * limbs);
+    for (size_t w = 0; w < limbs; w += 2) {
         twin tile[64];
         for (size_t i = 0; i < 64; i++)
             tile[i] = i < count ? rows[i][w / 2] : (twin){0};
         transpose(tile);
-        uint64_t *column = matrix->scratch + 64 * w * words + first / 64;
+        uint64_t *column = matrix->scratch + 64 * w * limbs + first / 64;
         for (size_t t = 0, end = MIN(128, automaton->states - 64 * w); t < end; t++)
-            column[t * words] = tile[t % 64][t / 64];
+            column[t * limbs] = tile[t % 64][t / 64];
     }
 }
 
 void pair_matrix_step(struct pair_matrix *matrix, struct effort *effort) {
     const synchro_automaton *automaton = effort->search->question.automaton;
-    size_t words = matrix->words;
+    size_t limbs = matrix->limbs;
     uint32_t states = automaton->states;
-    for (uint32_t q = 0; q < states && !effort_spend(effort, words); q++)
-        memcpy(matrix->before + q * words, matrix->now + q * words, words * sizeof *matrix->now);
+    for (uint32_t q = 0; q < states && !effort_spend(effort, limbs); q++)
+        memcpy(matrix->before + q * limbs, matrix->now + q * limbs, limbs * sizeof *matrix->now);
     for (uint32_t a = 0; a < automaton->letters && !effort->stopped; a++) {
-        for (uint32_t first = 0; first < states && !effort_spend(effort, 256 * words); first += 64)
+        for (uint32_t first = 0; first < states && !effort_spend(effort, 256 * limbs); first += 64)
             pull_back_rows(matrix, automaton, a, first);
-        for (uint32_t q = 0; q < states && !effort_spend(effort, words); q++) {
-            const uint64_t *from = matrix->scratch + automaton_next(automaton, q, a) * words;
-            for (size_t w = 0; w < words; w++)
-                matrix->now[q * words + w] |= from[w];
+        for (uint32_t q = 0; q < states && !effort_spend(effort, limbs); q++) {
+            const uint64_t *from = matrix->scratch + automaton_next(automaton, q, a) * limbs;
+            for (size_t w = 0; w < limbs; w++)
+                matrix->now[q * limbs + w] |= from[w];
         }
     }
 }

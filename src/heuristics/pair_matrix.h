@@ -6,7 +6,7 @@
 #include "heuristics/effort.h"
 
 struct pair_matrix {
-    size_t words;           /* in a row */
+    size_t limbs;           /* in a row */
     uint64_t *now, *before; /* after and before the last step */
     uint64_t *scratch;
 };

@@ -15,7 +15,7 @@ enum { NEAREST_PER_STATE = 8 };
 /* Levels on the matrix before their growth is judged; the first ones are small in any automaton. */
 enum { MATRIX_LEVELS = 3 };
 
-struct builder {
+struct pair_builder {
     struct effort effort;
     struct pair_table *table;
     uint32_t states, letters;
@@ -39,7 +39,7 @@ static inline void set_cell(void *cells, unsigned width, size_t index, uint32_t 
 }
 
 /* Without branches, since whether a pair is new cannot be predicted. */
-static inline void reach_pair(struct builder *b, unsigned width, uint16_t p, uint16_t q) {
+static inline void reach_pair(struct pair_builder *b, unsigned width, uint16_t p, uint16_t q) {
     size_t index = pair_index(p, q);
     uint32_t cell = pair_cell(b->table->cells, width, index), fresh = cell == 0;
     set_cell(b->table->cells, width, index, cell | (b->mark & -fresh));
@@ -47,7 +47,7 @@ static inline void reach_pair(struct builder *b, unsigned width, uint16_t p, uin
     b->found += fresh;
 }
 
-static inline void expand_by_letters(struct builder *b, unsigned width, struct pair pair) {
+static inline void expand_by_letters(struct pair_builder *b, unsigned width, struct pair pair) {
     const uint32_t *left = b->first + (size_t)pair.p * b->letters;
     const uint32_t *right = b->first + (size_t)pair.q * b->letters;
     for (uint32_t a = 0; a < b->letters; a++) {
@@ -61,16 +61,16 @@ static inline void expand_by_letters(struct builder *b, unsigned width, struct p
     }
 }
 
-static bool share_a_letter(struct builder *b, uint32_t one, uint32_t other) {
+static bool share_a_letter(struct pair_builder *b, uint32_t one, uint32_t other) {
     const uint64_t *x = edge_letters(&b->edges, one), *y = edge_letters(&b->edges, other);
     size_t w = 0;
-    while (w < b->edges.words && !(x[w] & y[w]))
+    while (w < b->edges.limbs && !(x[w] & y[w]))
         w++;
     effort_spend(&b->effort, w);
-    return w < b->edges.words;
+    return w < b->edges.limbs;
 }
 
-static void expand_by_edges(struct builder *b, struct pair pair) {
+static void expand_by_edges(struct pair_builder *b, struct pair pair) {
     const struct edge *edge = b->edges.edge;
     for (uint32_t i = b->edges.first_in[pair.p]; i != NO_EDGE; i = edge[i].next_in) {
         for (uint32_t j = b->edges.first_in[pair.q]; j != NO_EDGE; j = edge[j].next_in) {
@@ -84,13 +84,13 @@ static void expand_by_edges(struct builder *b, struct pair pair) {
 }
 
 /* Works on a copy, which the compiler can keep in registers across the stores of bytes. */
-static void expand_queue(struct builder *builder, size_t count) {
+static void expand_queue(struct pair_builder *builder, size_t count) {
     if (builder->edges.count) {
         for (size_t i = 0; i < count && builder->found < builder->unreached; i++)
             expand_by_edges(builder, builder->queue[i]);
         return;
     }
-    struct builder b = *builder;
+    struct pair_builder b = *builder;
     unsigned width = b.table->width;
     for (size_t i = 0; i < count && b.found < b.unreached; i++) {
         if (effort_spend(&b.effort, b.letters))
@@ -100,7 +100,7 @@ static void expand_queue(struct builder *builder, size_t count) {
     *builder = b;
 }
 
-static void expand_from_table(struct builder *b) {
+static void expand_from_table(struct pair_builder *b) {
     const struct pair_table *table = b->table;
     size_t count = 0;
     for (uint32_t p = 0; p < b->states && !effort_spend(&b->effort, p); p++) {
@@ -116,7 +116,7 @@ static void expand_from_table(struct builder *b) {
     expand_queue(b, count);
 }
 
-static void expand_matrix(struct builder *b) {
+static void expand_matrix(struct pair_builder *b) {
     pair_matrix_step(&b->matrix, &b->effort);
     const struct pair_matrix matrix = b->matrix;
     void *cells = b->table->cells;
@@ -125,7 +125,7 @@ static void expand_matrix(struct builder *b) {
     uint32_t width = b->table->width, mark = b->mark;
     for (uint32_t p = 0; p < b->states && !effort_spend(&b->effort, p / 4); p++) {
         for (uint32_t w = 0; w <= p / 64; w++) {
-            uint64_t bits = matrix.now[p * matrix.words + w] & ~matrix.before[p * matrix.words + w];
+            uint64_t bits = matrix.now[p * matrix.limbs + w] & ~matrix.before[p * matrix.limbs + w];
             if (w == p / 64)
                 bits &= ((uint64_t)1 << p % 64) - 1;
             for (; bits; bits &= bits - 1, found++) {
@@ -139,7 +139,7 @@ static void expand_matrix(struct builder *b) {
 }
 
 /* Doubles the cells in place, from the last one down. */
-static bool widen(struct builder *b) {
+static bool widen(struct pair_builder *b) {
     struct pair_table *table = b->table;
     size_t count = pair_count(b->states);
     unsigned width = table->width;
@@ -158,7 +158,7 @@ static bool widen(struct builder *b) {
 }
 
 /* `nearest` must hold all nearer pairs before any farther one, so it ends at a level cut short. */
-static void keep_nearest(struct builder *b) {
+static void keep_nearest(struct pair_builder *b) {
     struct pair_table *table = b->table;
     size_t count = MIN(MIN(b->found, b->capacity), b->nearest_capacity - table->nearest_count);
     memcpy(table->nearest + table->nearest_count, b->next_queue, count * sizeof *table->nearest);
@@ -167,7 +167,7 @@ static void keep_nearest(struct builder *b) {
         b->nearest_capacity = table->nearest_count;
 }
 
-static bool fill(struct builder *b) {
+static bool fill(struct pair_builder *b) {
     struct pair_table *table = b->table;
     b->unreached = pair_count(b->states);
     b->mark = 1;
@@ -208,7 +208,7 @@ static bool fill(struct builder *b) {
     return true;
 }
 
-static bool invert(struct builder *b) {
+static bool invert(struct pair_builder *b) {
     const struct search *search = b->effort.search;
     const synchro_automaton *automaton = search->question.automaton;
     size_t count = (size_t)b->states * b->letters;
@@ -228,7 +228,7 @@ static bool invert(struct builder *b) {
     return true;
 }
 
-static bool allocate(struct builder *b) {
+static bool allocate(struct pair_builder *b) {
     const struct search *search = b->effort.search;
     struct pair_table *table = b->table;
     size_t pairs = pair_count(b->states);
@@ -251,7 +251,7 @@ static bool allocate(struct builder *b) {
 }
 
 /* An answer merges every pair of start states, so it is as long as the farthest pair's word. */
-static void draw_bound(struct builder *b) {
+static void draw_bound(struct pair_builder *b) {
     struct search *search = b->effort.search;
     struct pair_table *table = b->table;
     const bool *start = search->question.start;
@@ -290,10 +290,10 @@ synchro_code pair_table_build(struct search *search, synchro_error *error) {
     struct pair_table *table = search->pairs;
     if (table->cells)
         return SYNCHRO_OK;
-    struct builder b = {.effort = {.search = search},
-                        .table = table,
-                        .states = search->question.automaton->states,
-                        .letters = search->question.automaton->letters};
+    struct pair_builder b = {.effort = {.search = search},
+                             .table = table,
+                             .states = search->question.automaton->states,
+                             .letters = search->question.automaton->letters};
     bool fits = allocate(&b) && fill(&b);
     if (fits && !b.effort.stopped) {
         draw_bound(&b);

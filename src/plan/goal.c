@@ -5,6 +5,8 @@
 
 #include <stdlib.h>
 
+const char *const undefined_names[] = {"careful", "stay", "drop", NULL};
+
 static synchro_code parse_states(const struct goal *goal, const char *option, const char *text,
                                  struct name_list *list, synchro_error *error) {
     synchro_error cause;
@@ -46,7 +48,7 @@ static synchro_code resolve_from(struct goal *goal, const char *text, synchro_er
 }
 
 synchro_code goal_init(struct goal *goal, const synchro_automaton *automaton,
-                       const struct options *options, synchro_error *error) {
+                       const struct goal_options *options, synchro_error *error) {
     *goal = (struct goal){.automaton = automaton,
                           .partial = !automaton_is_complete(automaton),
                           .undefined = options->mortal ? UNDEFINED_DROP : options->undefined,

@@ -3,9 +3,19 @@
 #define SYNCHRO_PLAN_GOAL_H
 
 #include "automaton/automaton.h"
-#include "plan/options.h"
 
 enum { ANY_STATE = -1 };
+
+enum undefined_mode { UNDEFINED_CAREFUL, UNDEFINED_STAY, UNDEFINED_DROP };
+
+extern const char *const undefined_names[]; /* ends with NULL */
+
+/* A goal as the options give it, before any automaton is known. */
+struct goal_options {
+    char *from, *to;
+    enum undefined_mode undefined;
+    bool mortal;
+};
 
 struct goal {
     const synchro_automaton *automaton;
@@ -17,7 +27,7 @@ struct goal {
 };
 
 synchro_code goal_init(struct goal *goal, const synchro_automaton *automaton,
-                       const struct options *options, synchro_error *error);
+                       const struct goal_options *options, synchro_error *error);
 void goal_free(struct goal *goal);
 
 static inline bool goal_starts_at(const struct goal *goal, uint32_t state) {

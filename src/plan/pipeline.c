@@ -1,7 +1,7 @@
 #include "plan/pipeline.h"
 
 #include "exact/layered/tuning.h"
-#include "exact/subsets.h"
+#include "exact/subsets/subsets.h"
 #include "heuristics/beam.h"
 
 #include <math.h>
@@ -105,21 +105,22 @@ void pipeline_exact(struct run *run, const struct stage *engine) {
     }
 }
 
-void pipeline_heuristic(struct run *run, const struct options *options) {
-    run_require(run, options->heuristic);
+void pipeline_heuristic(struct run *run, const struct stage *heuristic, size_t beam_size,
+                        bool beam_adapts) {
+    run_require(run, heuristic);
     /* A greedy stage runs its own pair test; ours might offer Eppstein's word in its name. */
-    if (options->heuristic != stage_find("beam")) {
-        run_stage(run, options->heuristic->name);
+    if (heuristic != stage_find("beam")) {
+        run_stage(run, heuristic->name);
         return;
     }
-    if (options->beam_size)
-        run_tune(run, "beam.width", (double)options->beam_size);
+    if (beam_size)
+        run_tune(run, "beam.width", (double)beam_size);
     run_stage(run, "pairs");
     run_stage(run, "eppstein");
     if (!has_word(run))
         seek_any_word(run);
-    else if (!options->beam_adapts)
+    else if (!beam_adapts)
         run_stage(run, "beam");
-    if (has_word(run) && options->beam_adapts)
+    if (has_word(run) && beam_adapts)
         run_stage(run, "beam-adaptive");
 }

@@ -8,6 +8,7 @@ extern const struct tunable pipeline_tunables[];
 
 /* A NULL engine is `auto`. */
 void pipeline_exact(struct run *run, const struct stage *engine);
-void pipeline_heuristic(struct run *run, const struct options *options);
+void pipeline_heuristic(struct run *run, const struct stage *heuristic, size_t beam_size,
+                        bool beam_adapts);
 
 #endif

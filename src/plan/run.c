@@ -13,9 +13,9 @@
 static int relay(const synchro_progress *progress, void *context) {
     const struct run *run = context;
     synchro_progress shown = *progress;
-    if (run->feigned && shown.upper == run->feigned) {
+    if (run->imposed_upper && shown.upper == run->imposed_upper) {
         shown.upper = run->proved_upper;
-        shown.lower = MIN(shown.lower, run->feigned);
+        shown.lower = MIN(shown.lower, run->imposed_upper);
     }
     return run->callback(&shown, run->user);
 }
@@ -66,7 +66,7 @@ static synchro_code call_stage(struct search *search, struct stage_call call,
     return call.stage->search(search, error);
 }
 
-/* Stages seek words below the upper bound, so a feigned one confines them. If they find none, all
+/* Stages seek words below the upper bound, so an imposed one confines them. If they find none, all
  * that they have proved is that no word is shorter than it. */
 static synchro_code call_within(struct run *run, struct stage_call call, uint64_t longest,
                                 synchro_error *error) {
@@ -74,7 +74,7 @@ static synchro_code call_within(struct run *run, struct stage_call call, uint64_
     if (call.stage->traits & (STAGE_PAIRS | STAGE_READS_WORD) || longest >= search->upper - 1)
         return call_stage(search, call, error);
     run->proved_upper = search->upper;
-    search->upper = run->feigned = longest + 1;
+    search->upper = run->imposed_upper = longest + 1;
     uint32_t *word = search->word;
     search->word = NULL;
     synchro_code code = call_stage(search, call, error);
@@ -83,9 +83,9 @@ static synchro_code call_within(struct run *run, struct stage_call call, uint64_
     } else {
         search->word = word;
         search->upper = run->proved_upper;
-        search->lower = MIN(search->lower, run->feigned);
+        search->lower = MIN(search->lower, run->imposed_upper);
     }
-    run->feigned = 0;
+    run->imposed_upper = 0;
     return code;
 }
 
@@ -140,11 +140,11 @@ static void run_call(struct run *run, struct stage_call call, uint64_t longest) 
     record(run, stage, clock_seconds() - began, code == SYNCHRO_ERROR_MEMORY);
 
     if (code == SYNCHRO_ERROR_MEMORY)
-        run->hunger = error;
+        run->memory_failure = error;
     else if (code)
         run->failure = error;
     else if (stage->traits & STAGE_ENGINE || !run->exact)
-        run->hunger.code = SYNCHRO_OK;
+        run->memory_failure.code = SYNCHRO_OK;
     if (stage->search == pair_test)
         run->pairs_merge |= !code && !search->limit && search->lower != SYNCHRO_NO_WORD;
     if (!run->failure.code)

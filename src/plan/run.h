@@ -18,19 +18,19 @@ struct run {
     synchro_callback callback;
     void *user;
 
-    uint64_t longest;      /* stages seek no longer word; SYNCHRO_NO_WORD for no such limit */
-    uint64_t feigned;      /* the upper bound that a stage was given to that end, or 0 */
-    uint64_t proved_upper; /* the real one meanwhile */
+    uint64_t longest;       /* stages seek no longer word; SYNCHRO_NO_WORD for no such limit */
+    uint64_t imposed_upper; /* the upper bound that a stage was given to that end, or 0 */
+    uint64_t proved_upper;  /* the real one meanwhile */
 
-    uint64_t ran;          /* bit i: stages[i] has run */
-    const char *engine;    /* the last exact stage that ran, or else the last of any kind */
-    bool exact;            /* an exact stage has run */
-    bool pairs_merge;      /* the pair test ran to its end, and passed */
-    cJSON *log;            /* {"name", "seconds"} for each stage that ran */
-    double *step_seconds;  /* for each step of the plan, if there is one */
-    char *reason;          /* why there is no word, once that is known */
-    synchro_error hunger;  /* set if the bounds stay apart for want of memory */
-    synchro_error failure; /* set by the first error */
+    uint64_t ran;                 /* bit i: stages[i] has run */
+    const char *engine;           /* the last exact stage that ran, or else the last of any kind */
+    bool exact;                   /* an exact stage has run */
+    bool pairs_merge;             /* the pair test ran to its end, and passed */
+    cJSON *log;                   /* {"name", "seconds"} for each stage that ran */
+    double *step_seconds;         /* for each step of the plan, if there is one */
+    char *reason;                 /* why there is no word, once that is known */
+    synchro_error memory_failure; /* set if the bounds stay apart for want of memory */
+    synchro_error failure;        /* set by the first error */
 };
 
 /* The question is filled in later. The run must not move. */

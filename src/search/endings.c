@@ -25,14 +25,14 @@ uint32_t add_reachable(const synchro_automaton *automaton, uint64_t *set, uint16
     return count;
 }
 
-void search_endings(struct search *search, uint64_t endings[MAX_SET_WORDS]) {
+void search_endings(struct search *search, uint64_t endings[MAX_SET_LIMBS]) {
     const struct question *question = &search->question;
     const synchro_automaton *automaton = question->automaton;
     uint16_t queue[SYNCHRO_MAX_STATES + 1];
     uint32_t count = 0;
     if (!question->start && !question->dropping && end_of_word(search, &queue[0]))
         count = 1;
-    memset(endings, count ? 0 : 0xff, set_words(automaton->states) * sizeof *endings);
+    memset(endings, count ? 0 : 0xff, set_limbs(automaton->states) * sizeof *endings);
     if (count)
         set_add(endings, queue[0]);
     add_reachable(automaton, endings, queue, count);

@@ -7,7 +7,7 @@
 
 /* Writes the targets as a set, less those that cannot be reached from where a known word ends: if
  * every state is a start, that one is too. */
-void search_endings(struct search *search, uint64_t endings[MAX_SET_WORDS]);
+void search_endings(struct search *search, uint64_t endings[MAX_SET_LIMBS]);
 
 /* Adds to `set`, and to the list of its `count` states, all that they lead to. Returns how many
  * there are then. */

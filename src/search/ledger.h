@@ -17,16 +17,17 @@ struct cut {
 };
 
 /* The ranks that help this one. They take chunks from `invite` until `dismiss`. */
-struct crew {
+struct helpers {
     unsigned ranks; /* with this one */
-    void (*invite)(struct crew *crew, struct chunks *chunks);
+    void (*invite)(struct helpers *helpers, struct chunks *chunks);
     /* Fails if a rank has met an error that puts the search in doubt. */
-    synchro_code (*dismiss)(struct crew *crew, synchro_error *error);
+    synchro_code (*dismiss)(struct helpers *helpers, synchro_error *error);
 };
 
 struct ledger {
     /* No shortest answer, padded to `length` letters, lies in a refuted chunk; longer ones may.
-     * While a sweep runs, `lock` guards this group. `count` is 0 until something is known. */
+     * While a backward search runs, `lock` guards this group. `count` is 0 until something is
+     * known. */
     pthread_mutex_t lock;
     uint64_t length;
     struct cut cut;
@@ -35,7 +36,7 @@ struct ledger {
     bool inherited; /* from an earlier run */
     bool unusable;  /* the engine could not work with this cut */
 
-    struct crew *crew; /* NULL: no other ranks */
+    struct helpers *helpers; /* NULL: no other ranks */
 
     /* Summed over the passes of this run. */
     struct {

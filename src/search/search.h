@@ -4,8 +4,8 @@
 
 #include "automaton/automaton.h"
 #include "base/budget.h"
+#include "base/pool.h"
 #include "base/tuning.h"
-#include "device/pool.h"
 #include "search/audit.h"
 
 #include <pthread.h>

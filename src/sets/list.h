@@ -6,19 +6,19 @@
 
 #include <stdint.h>
 
-enum { MAX_SET_WORDS = 1024 }; /* enough for every automaton */
+enum { MAX_SET_LIMBS = 1024 }; /* enough for every automaton */
 
 /* Vector loads may read this far past the last set, so every array of sets needs the room. */
-enum { OVERREAD_WORDS = 8 };
+enum { OVERREAD_LIMBS = 8 };
 
-/* Rows of `words` words, back to back. */
+/* Rows of `limbs` limbs, back to back. */
 struct set_list {
     uint64_t *rows;
     size_t count, capacity;
-    uint32_t words;
+    uint32_t limbs;
 };
 
-static inline uint32_t set_words(uint32_t states) {
+static inline uint32_t set_limbs(uint32_t states) {
     return (states + 63) / 64;
 }
 
@@ -30,17 +30,17 @@ static inline void set_add(uint64_t *set, uint32_t state) {
     set[state / 64] |= (uint64_t)1 << state % 64;
 }
 
-static inline bool set_within(const uint64_t *inner, const uint64_t *outer, uint32_t words) {
-    for (uint32_t w = 0; w < words; w++)
+static inline bool set_within(const uint64_t *inner, const uint64_t *outer, uint32_t limbs) {
+    for (uint32_t w = 0; w < limbs; w++)
         if (inner[w] & ~outer[w])
             return false;
     return true;
 }
 
 /* Without the popcount instruction, which portable code cannot assume, and without a call. */
-static inline uint32_t set_size(const uint64_t *set, uint32_t words) {
+static inline uint32_t set_size(const uint64_t *set, uint32_t limbs) {
     uint32_t size = 0;
-    for (uint32_t w = 0; w < words; w++) {
+    for (uint32_t w = 0; w < limbs; w++) {
         uint64_t x = set[w] - (set[w] >> 1 & 0x5555555555555555);
         x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
         size += (uint32_t)(((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
@@ -49,7 +49,7 @@ static inline uint32_t set_size(const uint64_t *set, uint32_t words) {
 }
 
 static inline uint64_t *list_at(const struct set_list *list, size_t index) {
-    return list->rows + index * list->words;
+    return list->rows + index * list->limbs;
 }
 
 /* Sets the capacity exactly, which must hold `count`. False leaves the list as it was. */

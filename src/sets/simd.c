@@ -1,7 +1,5 @@
 #include "sets/simd.h"
 
-#include "sets/simd/scratch.h"
-
 extern const struct simd simd_plain, simd_avx2, simd_avx512;
 
 const struct tunable simd_tunables[] = {
@@ -27,14 +25,6 @@ const struct simd *simd_select(const struct tuning *tuning) {
 }
 
 /* Three blocks, a few more rows, and a hash table over the rows of one. */
-size_t simd_scratch_bytes(uint32_t words) {
-    return (size_t)words * (3 * 64 + 1 + 5 * sizeof(uint32_t)) * ROW_BYTES;
-}
-
-/* One block, the root, one block for each level below it, and room for larger copies there. */
-size_t simd_join_bytes(const struct trie *trie, size_t sets) {
-    enum { COPIED_SHARE = 4 }; /* of the batch: with less room, nodes take their sets in parts */
-    return (size_t)(GUARD_ROWS + 1) * ROW_BYTES + family_bytes(64 * (size_t)trie->words, 0, sets) +
-           CHILDREN_BYTES + trie->depth * level_bytes(trie->words) +
-           family_bytes(0, trie->words, sets / COPIED_SHARE);
+size_t simd_scratch_bytes(uint32_t limbs) {
+    return (size_t)limbs * (3 * 64 + 1 + 5 * sizeof(uint32_t)) * ROW_BYTES;
 }

@@ -7,7 +7,7 @@
 /* A row has room for whole groups of blocks, each 64-byte aligned. */
 enum {
     BLOCK_SETS = 512,
-    BLOCK_WORDS = BLOCK_SETS / 64,
+    BLOCK_LIMBS = BLOCK_SETS / 64,
     GROUP_BLOCKS = 4,
     GROUP_SETS = GROUP_BLOCKS * BLOCK_SETS
 };
@@ -16,7 +16,7 @@ enum {
 struct sliced_list {
     uint64_t *rows;
     size_t count, blocks;
-    size_t pitch; /* words from one row to the next */
+    size_t pitch; /* limbs from one row to the next */
     uint32_t states;
 };
 
@@ -26,15 +26,15 @@ static inline const uint64_t *sliced_row(const struct sliced_list *list, uint32_
 
 /* The union of a group's sets. In word order, it leaves out many states. These follow the rows. */
 static inline uint64_t *sliced_union(const struct sliced_list *list, size_t group) {
-    return list->rows + list->states * list->pitch + group * set_words(list->states);
+    return list->rows + list->states * list->pitch + group * set_limbs(list->states);
 }
 
 static inline size_t sliced_bytes(const struct sliced_list *list) {
     size_t groups = (list->count + GROUP_SETS - 1) / GROUP_SETS;
-    return (list->states * list->pitch + groups * set_words(list->states)) * sizeof *list->rows;
+    return (list->states * list->pitch + groups * set_limbs(list->states)) * sizeof *list->rows;
 }
 
-/* The bits of a row's word `w` that stand for a set. */
+/* The bits of a row's limb `w` that stand for a set. */
 static inline uint64_t sliced_in_use(const struct sliced_list *list, size_t w) {
     if (w >= list->count / 64)
         return w == list->count / 64 ? ((uint64_t)1 << list->count % 64) - 1 : 0;

@@ -7,7 +7,7 @@
 bool table_init(struct table *table, const synchro_automaton *automaton, const uint16_t *names,
                 uint32_t states, struct budget *budget) {
     *table =
-        (struct table){states, automaton->letters, set_words(states), UINT32_MAX, UINT32_MAX, NULL};
+        (struct table){states, automaton->letters, set_limbs(states), UINT32_MAX, UINT32_MAX, NULL};
     table->maps = budget_alloc(budget, (size_t)states * table->letters, sizeof *table->maps);
     uint16_t *number = budget_alloc(budget, automaton->states, sizeof *number);
     if (table->maps && number) {
@@ -35,7 +35,7 @@ bool table_add_ghost(struct table *table, struct budget *budget) {
     }
     table->maps = maps;
     table->ghost = table->states++;
-    table->words = set_words(table->states);
+    table->limbs = set_limbs(table->states);
     return true;
 }
 
@@ -45,15 +45,15 @@ void table_free(struct table *table, struct budget *budget) {
 }
 
 void map_image(const struct table *table, const uint16_t *map, const uint64_t *set, uint64_t *out) {
-    memset(out, 0, table->words * sizeof *out);
-    for (uint32_t w = 0; w < table->words; w++)
+    memset(out, 0, table->limbs * sizeof *out);
+    for (uint32_t w = 0; w < table->limbs; w++)
         for (uint64_t bits = set[w]; bits; bits &= bits - 1)
             set_add(out, map[64 * w + (uint32_t)__builtin_ctzll(bits)]);
 }
 
 void map_preimage(const struct table *table, const uint16_t *map, const uint64_t *set,
                   uint64_t *out) {
-    for (uint32_t w = 0; w < table->words; w++) {
+    for (uint32_t w = 0; w < table->limbs; w++) {
         uint64_t bits = 0;
         for (uint32_t q = MIN(64 * w + 64, table->states); q-- > 64 * w;)
             bits = 2 * bits + set_has(set, map[q]);

@@ -6,7 +6,7 @@
 #include "sets/list.h"
 
 struct table {
-    uint32_t states, letters, words;
+    uint32_t states, letters, limbs;
     uint32_t doomed; /* a state that no useful image holds, or UINT32_MAX */
     uint32_t ghost;  /* a state that only marks a preimage as one of a shorter word; likewise */
     uint16_t *maps;  /* maps[letter * states + state] */

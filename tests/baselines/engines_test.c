@@ -1,8 +1,8 @@
 /* Both published engines against the oracle, with each of their paths forced on. */
 #include "base/util.h"
 #include "device/devices.h"
-#include "exact/kks2015/kks2015.h"
-#include "exact/sz2022/sz2022.h"
+#include "exact/baselines/kks2015/kks2015.h"
+#include "exact/baselines/sz2022/sz2022.h"
 #include "support/oracle.h"
 #include "support/trial.h"
 
@@ -117,7 +117,7 @@ Test(baselines, kks2015_with_an_early_dfs) {
     cr_assert_gt(ran, 500 / TRIAL_THRIFT);
 }
 
-Test(baselines, word_boundaries) {
+Test(baselines, limb_boundaries) {
     static const uint32_t sizes[] = {63,  64,  65,  128, 129, 192, 193, 256,
                                      257, 320, 384, 385, 449, 512, 513, 700};
     unsigned ran = 0;

@@ -1,7 +1,7 @@
 /* What the published engines do when they are refused, starved or stopped. */
 #include "base/util.h"
-#include "exact/kks2015/kks2015.h"
-#include "exact/sz2022/sz2022.h"
+#include "exact/baselines/kks2015/kks2015.h"
+#include "exact/baselines/sz2022/sz2022.h"
 #include "support/oracle.h"
 #include "support/trial.h"
 

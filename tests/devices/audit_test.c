@@ -1,11 +1,11 @@
 /* No harm to any kernel may give a wrong threshold or a crash. The exact search has to find the
  * word in every run, so a result that it loses would show as a false "optimal". */
+#include "base/topology.h"
 #include "base/util.h"
-#include "device/topology.h"
 #include "devices/harm.h"
 #include "devices/rig.h"
+#include "exact/baselines/sz2022/sz2022.h"
 #include "exact/layered/layered.h"
-#include "exact/sz2022/sz2022.h"
 #include "heuristics/beam.h"
 #include "support/oracle.h"
 #include "support/trial.h"
@@ -16,7 +16,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { STATES = 44, SET_WORDS = 2, PROBLEMS = 16, LONGEST = 64 };
+enum { STATES = 44, SET_U32S = 2, PROBLEMS = 16, LONGEST = 64 };
 enum outcome { UNHARMED, UNNOTICED, RETIRED, WRONG, OUTCOMES };
 
 /* A word that is one letter too long is given, which leaves a single length to search. */
@@ -88,7 +88,7 @@ static enum outcome run_harmed(struct devices *devices, const struct problem *pr
     struct search search;
     open_search(&search, devices, problem);
     search.tuning = &trial->tuning;
-    struct device *device = devices_acquire_for(&search, 0, SET_WORDS);
+    struct device *device = devices_acquire_for(&search, 0, SET_U32S);
     harm_begin(device, harm);
     devices_release(devices, device, 0);
     synchro_code code = SYNCHRO_OK;
@@ -125,7 +125,7 @@ static struct devices *tested_device(const struct problem *problem) {
     struct devices *devices = rig_devices("auto", NULL, &budget);
     struct search search;
     open_search(&search, devices, problem);
-    struct device *device = devices_acquire_for(&search, 0, SET_WORDS);
+    struct device *device = devices_acquire_for(&search, 0, SET_U32S);
     cr_assert(device && devices_release(devices, device, 0));
     pool_free(search.pool);
     search_destroy(&search);

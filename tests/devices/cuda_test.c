@@ -1,8 +1,8 @@
+#include "base/pool.h"
+#include "base/topology.h"
 #include "base/util.h"
-#include "device/pool.h"
 #include "device/selftest.h"
 #include "device/survey.h"
-#include "device/topology.h"
 #include "devices/rig.h"
 
 #include <criterion/criterion.h>
@@ -44,8 +44,8 @@ Test(cuda, marks_leaves_of_every_width) {
     cr_assert_str_eq(devices_backend_used(devices), "cpu");
     static const size_t widths[] = {1, 2, 3, 7, 8, 9, 17, 1024};
     for (uint64_t seed = 0; seed < 40; seed++) {
-        size_t words = widths[seed % COUNT_OF(widths)];
-        cr_assert(rig_leaves(devices, 0, seed, words, 1 + mix64(seed) % (words > 99 ? 40 : 700)));
+        size_t limbs = widths[seed % COUNT_OF(widths)];
+        cr_assert(rig_leaves(devices, 0, seed, limbs, 1 + mix64(seed) % (limbs > 99 ? 40 : 700)));
     }
     cr_assert(rig_leaves(devices, 0, 1, 1, 8300), "a leaf in several pieces");
     cr_assert_str_eq(devices_backend_used(devices), "cuda");
@@ -78,7 +78,7 @@ Test(cuda, transfers_may_outgrow_the_staging_memory_and_the_queue) {
         sent[i] = mix64(i + 1);
     struct devices *devices = rig_devices("cuda", NULL, &budget);
     struct device *device = devices_acquire(devices, 0, 2);
-    struct buffer buffer;
+    struct device_buffer buffer;
     device_allocate(device, &buffer, COUNT * sizeof *sent);
     device_upload(device, 1, &buffer, 0, sent, buffer.bytes);
     for (size_t i = 0; i < SINGLES; i++)
@@ -112,7 +112,7 @@ Test(cuda, a_tight_budget_turns_work_away_but_retires_nothing) {
     cr_assert_gt(rig_reported(devices, "cuda:0", "chunks_redone"), 0);
     cr_assert_null(devices_take_warning(devices));
     struct device *device = devices_acquire(devices, 0, 2);
-    struct buffer buffer;
+    struct device_buffer buffer;
     cr_assert(device_allocate(device, &buffer, 1000));
     cr_assert_eq(budget.used, 1000);
     device_free(device, &buffer);
@@ -208,7 +208,7 @@ Test(cuda, bad_requests_never_reach_the_driver) {
     for (int request = 0; request < 6; request++) {
         struct devices *devices = rig_devices("cuda", NULL, &budget);
         struct device *device = devices_acquire(devices, 0, 2);
-        struct buffer buffer;
+        struct device_buffer buffer;
         device_allocate(device, &buffer, 64);
         struct argument in = {.buffer = &buffer}, arguments[] = {in, in, in, {.number = 1}, in};
         long calls = fake->calls;

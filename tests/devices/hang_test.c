@@ -1,6 +1,6 @@
 /* A launch that never ends, on the CUDA double. test_command.py does the same to OpenCL. */
+#include "base/topology.h"
 #include "device/device.h"
-#include "device/topology.h"
 #include "devices/rig.h"
 #include "heuristics/beam.h"
 #include "layered/forced.h"
@@ -114,7 +114,7 @@ Test(hang, a_device_that_failed_is_not_awaited_for_good) {
     struct devices *devices = rig_devices("cuda", NULL, &budget);
     devices_tune(devices, &settings.tuning);
     struct device *device = devices_acquire(devices, 0, 2);
-    struct buffer buffer;
+    struct device_buffer buffer;
     device_allocate(device, &buffer, 64);
     struct argument in = {.buffer = &buffer}, arguments[] = {in, in, in, {.number = 0}};
     fake->hang_at = fake->launches + 1;

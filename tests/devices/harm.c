@@ -48,26 +48,26 @@ static void finish(void *state) {
 }
 
 /* Transfers go through the staging memory, in a part that these small searches leave unused. */
-static void transfer(void *state, union device_memory memory, uint32_t *words, bool upload) {
+static void transfer(void *state, union device_memory memory, uint32_t *values, bool upload) {
     struct device_place place = {memory, 0};
     size_t bytes = size_of(memory);
     if (bytes > DEVICE_STAGING_BYTES / 2)
         abort();
     char *room = self.real->staging(state, DEVICE_QUEUES - 1) + DEVICE_STAGING_BYTES / 2;
     finish(state);
-    memcpy(room, words, bytes);
+    memcpy(room, values, bytes);
     if (upload)
         self.real->upload(state, DEVICE_QUEUES - 1, place, room, bytes, NULL);
     else
         self.real->download(state, DEVICE_QUEUES - 1, room, place, bytes, NULL);
     finish(state);
-    memcpy(words, room, bytes);
+    memcpy(values, room, bytes);
 }
 
 static uint32_t *read_all(void *state, union device_memory memory) {
-    uint32_t *words = calloc(size_of(memory), 1);
-    transfer(state, memory, words, false);
-    return words;
+    uint32_t *values = calloc(size_of(memory), 1);
+    transfer(state, memory, values, false);
+    return values;
 }
 
 /* Frees `before`. */

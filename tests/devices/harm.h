@@ -6,8 +6,8 @@
 
 enum harm_kind {
     HARM_SKIP_GROUPS,  /* each group of a launch is left out with this chance */
-    HARM_FLIP_BITS,    /* each word that a launch changes gets a bit flipped with it */
-    HARM_LOSE_RESULTS, /* each such word goes back to what it was */
+    HARM_FLIP_BITS,    /* each u32 that a launch changes gets a bit flipped with it */
+    HARM_LOSE_RESULTS, /* each such u32 goes back to what it was */
     HARM_KINDS
 };
 
@@ -20,7 +20,7 @@ struct harm {
 
 /* For a device that has passed its self-test, and has no buffers. One device in a process. */
 void harm_begin(struct device *device, struct harm harm);
-/* How many groups or words it has harmed. */
+/* How many groups or u32s it has harmed. */
 uint64_t harm_done(void);
 
 #endif

@@ -1,6 +1,6 @@
+#include "base/pool.h"
 #include "base/util.h"
 #include "device/device.h"
-#include "device/pool.h"
 #include "devices/rig.h"
 
 #include <criterion/criterion.h>

@@ -46,13 +46,13 @@ struct devices *rig_devices(const char *backend, const char *selection, struct b
 }
 
 /* Few members out of a few places spread over all words, so that subsets and equal sets abound. */
-static uint64_t *make_sets(uint64_t *seed, size_t count, size_t words) {
-    uint64_t *sets = calloc(count * words, sizeof *sets), places = random_next(seed);
+static uint64_t *make_sets(uint64_t *seed, size_t count, size_t limbs) {
+    uint64_t *sets = calloc(count * limbs, sizeof *sets), places = random_next(seed);
     cr_assert_not_null(sets);
     for (size_t i = 0; i < count; i++) {
         for (uint32_t members = 3 + random_below(seed, 6); members > 0; members--) {
-            size_t state = mix64(places + random_below(seed, 4 + count / 8)) % (64 * words);
-            sets[i * words + state / 64] |= (uint64_t)1 << state % 64;
+            size_t state = mix64(places + random_below(seed, 4 + count / 8)) % (64 * limbs);
+            sets[i * limbs + state / 64] |= (uint64_t)1 << state % 64;
         }
     }
     return sets;
@@ -61,8 +61,8 @@ static uint64_t *make_sets(uint64_t *seed, size_t count, size_t words) {
 static bool deserves_mark(const struct leaves *batch, const struct leaf *leaf, size_t b) {
     for (size_t a = 0; a < leaf->a_count; a++) {
         bool within = true, equal = true;
-        for (size_t w = 0; within && w < batch->words; w++) {
-            uint64_t x = leaf->a[a * batch->words + w], y = leaf->b[b * batch->words + w];
+        for (size_t w = 0; within && w < batch->limbs; w++) {
+            uint64_t x = leaf->a[a * batch->limbs + w], y = leaf->b[b * batch->limbs + w];
             within = (x & y) == x;
             equal &= x == y;
         }
@@ -72,19 +72,19 @@ static bool deserves_mark(const struct leaves *batch, const struct leaf *leaf, s
     return false;
 }
 
-bool rig_leaves_for(struct search *search, unsigned worker, uint64_t seed, size_t words,
+bool rig_leaves_for(struct search *search, unsigned worker, uint64_t seed, size_t limbs,
                     uint32_t most_sets) {
     struct leaf items[MOST_LEAVES];
-    struct leaves batch = {items, 1 + random_below(&seed, MOST_LEAVES), words, seed % 2,
+    struct leaves batch = {items, 1 + random_below(&seed, MOST_LEAVES), limbs, seed % 2,
                            seed % 4 ? 0 : 40};
-    uint64_t *sets = make_sets(&seed, most_sets, words);
+    uint64_t *sets = make_sets(&seed, most_sets, limbs);
     bool *marks = calloc(batch.count, most_sets);
     for (size_t i = 0; i < batch.count; i++) {
         /* The first leaf has every set, and the others may be empty. */
         uint32_t a = i ? random_below(&seed, most_sets) : 0;
         uint32_t b = i ? random_below(&seed, most_sets) : 0;
         items[i] = (struct leaf){
-            sets + a * words, sets + b * words, i ? random_below(&seed, most_sets - a) : most_sets,
+            sets + a * limbs, sets + b * limbs, i ? random_below(&seed, most_sets - a) : most_sets,
             i ? random_below(&seed, most_sets - b) : most_sets, marks + i * most_sets};
     }
     bool done = leaves_mark(search, worker, &batch);
@@ -95,16 +95,16 @@ bool rig_leaves_for(struct search *search, unsigned worker, uint64_t seed, size_
                 wrong += leaf->marks[b] != (b < leaf->b_count && deserves_mark(&batch, leaf, b));
     free(marks);
     free(sets);
-    cr_assert_eq(wrong, 0, "%zu wrong marks at %zu words", wrong, words);
+    cr_assert_eq(wrong, 0, "%zu wrong marks at %zu words", wrong, limbs);
     return done;
 }
 
-bool rig_leaves(struct devices *devices, unsigned worker, uint64_t seed, size_t words,
+bool rig_leaves(struct devices *devices, unsigned worker, uint64_t seed, size_t limbs,
                 uint32_t most_sets) {
     struct search search;
     search_init(&search, (struct question){0}, NULL, NULL);
     search.devices = devices;
-    bool done = rig_leaves_for(&search, worker, seed, words, most_sets);
+    bool done = rig_leaves_for(&search, worker, seed, limbs, most_sets);
     search_destroy(&search);
     return done;
 }

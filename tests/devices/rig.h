@@ -17,10 +17,10 @@ struct devices *rig_devices(const char *backend, const char *selection, struct b
 
 /* Offers a seeded batch of leaves over at most `most_sets` sets, and returns whether a device did
  * it. Asserts that its marks are all right if so, and that none is false if not. */
-bool rig_leaves(struct devices *devices, unsigned worker, uint64_t seed, size_t words,
+bool rig_leaves(struct devices *devices, unsigned worker, uint64_t seed, size_t limbs,
                 uint32_t most_sets);
 /* The same within the limits of a search. */
-bool rig_leaves_for(struct search *search, unsigned worker, uint64_t seed, size_t words,
+bool rig_leaves_for(struct search *search, unsigned worker, uint64_t seed, size_t limbs,
                     uint32_t most_sets);
 
 /* A field of the entry `id` of devices_report. */

@@ -1,5 +1,5 @@
 /* The layered search and the beam on devices, against the oracle and the CPU. */
-#include "device/topology.h"
+#include "base/topology.h"
 #include "devices/rig.h"
 #include "heuristics/beam.h"
 #include "layered/forced.h"

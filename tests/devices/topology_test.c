@@ -1,5 +1,5 @@
+#include "base/topology.h"
 #include "device/device.h"
-#include "device/topology.h"
 #include "devices/rig.h"
 
 #include <criterion/criterion.h>

@@ -1,8 +1,8 @@
 /* On the CPU, a failed check is an internal error and withdraws the proof. */
+#include "exact/layered/backward.h"
 #include "exact/layered/index.h"
 #include "exact/layered/layered.h"
 #include "exact/layered/pass.h"
-#include "exact/layered/sweep.h"
 #include "search/checked_step.h"
 #include "support/trial.h"
 
@@ -45,9 +45,10 @@ static void close_pass(void) {
 
 TestSuite(audit_on_cpu, .init = open_pass, .fini = close_pass);
 
-static void run_sweep(void) {
-    cr_assert_eq(sweep(&pass.frame, &pass.shape, &pass.cores, &pass.chunks, SHORT_LENGTH, NULL),
-                 SYNCHRO_OK);
+static void run_backward_search(void) {
+    cr_assert_eq(
+        search_backward(&pass.frame, &pass.shape, &pass.cores, &pass.chunks, SHORT_LENGTH, NULL),
+        SYNCHRO_OK);
 }
 
 static void expect_internal_error(const char *step) {
@@ -59,9 +60,9 @@ static void expect_internal_error(const char *step) {
     cr_assert_lt(search.lower, SHORT_LENGTH);
 }
 
-Test(audit_on_cpu, a_sound_sweep_passes_its_checks) {
+Test(audit_on_cpu, a_sound_search_passes_its_checks) {
     uint64_t before = search.audit.passed;
-    run_sweep();
+    run_backward_search();
     cr_assert_eq(pass.chunks.open, 0);
     cr_assert_gt(search.audit.passed, before + 20);
     cr_assert_not(search.audit.in_doubt);
@@ -70,9 +71,9 @@ Test(audit_on_cpu, a_sound_sweep_passes_its_checks) {
 Test(audit_on_cpu, cores_of_the_wrong_word_refute_nothing) {
     struct core_list *cores = &pass.cores.trie.cores;
     for (size_t i = 0; i < cores->count; i++)
-        if (cores->words[i] % 4 == 1)
-            cores->words[i]--;
-    run_sweep();
+        if (cores->word_ids[i] % 4 == 1)
+            cores->word_ids[i]--;
+    run_backward_search();
     cr_assert_eq(pass.chunks.open, 1);
     expect_internal_error("cores");
 }
@@ -90,7 +91,7 @@ Test(audit_on_cpu, a_step_that_loses_sets_is_noticed) {
     struct checked_step step = {
         &search,           &faulty, &frame->table, table_map(&frame->table, 0),
         MAXIMAL_PREIMAGES, 1,       frame->scratch};
-    uint64_t out[BLOCK_SETS * 2 + OVERREAD_WORDS];
+    uint64_t out[BLOCK_SETS * 2 + OVERREAD_LIMBS];
     for (size_t count = 50; count < 100; count++)
         checked_step_block(&step, root->rows, count, out);
     expect_internal_error("a step");

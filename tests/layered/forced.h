@@ -3,7 +3,7 @@
 #define SYNCHRO_TESTS_LAYERED_FORCED_H
 
 #include "base/util.h"
-#include "device/cpu/batch.h"
+#include "device/cpu/cpu_engine.h"
 #include "exact/layered/layered.h"
 #include "sets/simd.h"
 #include "support/oracle.h"

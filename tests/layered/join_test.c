@@ -21,8 +21,9 @@ static bool refine_all(void *context, const struct candidate *candidates, size_t
         const struct core_list *list = &harvest->cores->trie.cores;
         const uint64_t *set = list_at(harvest->queries, candidates[i].set);
         bool *found = &harvest->found[candidates[i].set];
-        *found = *found || harvest->simd->refine(harvest->cores, list->words[candidates[i].core],
-                                                 set) != NO_POSITION;
+        *found = *found || core_simd_of(harvest->simd)
+                                   ->refine(harvest->cores, list->word_ids[candidates[i].core],
+                                            set) != NO_POSITION;
     }
     return true;
 }
@@ -33,7 +34,7 @@ static void list_forward(const struct frame *frame, uint32_t steps, struct set_l
         sliced_get(&frame->base, i % frame->base.count, set);
         for (uint32_t step = 0; step < steps; step++) {
             table_image(&frame->table, set, i / frame->base.count >> step & 1, image);
-            memcpy(set, image, all->words * sizeof *set);
+            memcpy(set, image, all->limbs * sizeof *set);
         }
     }
 }
@@ -46,10 +47,10 @@ static void make_queries(const struct frame *frame, const struct set_list *all, 
         uint64_t *set = list_push(queries, frame->search->budget);
         if (i % 8 == 0)
             memcpy(set, list_at(all, random_below(random, (uint32_t)all->count)),
-                   all->words * sizeof *set);
-        uint64_t *word = &set[random_below(random, all->words)];
+                   all->limbs * sizeof *set);
+        uint64_t *limb = &set[random_below(random, all->limbs)];
         if (i % 16 == 0)
-            *word &= *word - 1;
+            *limb &= *limb - 1;
         for (uint32_t j = 0; j < frame->table.states / (dense ? 1 : 8); j++)
             set_add(set, random_below(random, frame->table.states));
     }
@@ -68,23 +69,24 @@ static void check_join(uint64_t seed, uint32_t states) {
     search.tuning = &trial.tuning;
     struct frame frame;
     cr_assert_eq(frame_open(&frame, &search, 40, NULL, NULL), SYNCHRO_OK);
-    struct shape shape = {.steps = 4, .carried = seed % 4, .least = states / 16};
+    struct shape shape = {.steps = 4, .carried = seed % 4, .core_size = states / 16};
     struct cores cores;
     cr_assert(index_cores(&frame, &shape, &cores));
 
-    struct set_list all = {.words = frame.table.words}, queries = all;
+    struct set_list all = {.limbs = frame.table.limbs}, queries = all;
     list_forward(&frame, shape.steps, &all);
     cr_assert_lt(cores.trie.cores.count, all.count);
     make_queries(&frame, &all, seed == 1, &seed, &queries);
     struct harvest harvest = {frame.simd, &cores, &queries, {0}};
     size_t cached = 1000, hits = 0;
     void *arena = budget_alloc(&budget, simd_join_bytes(&cores.trie, QUERIES), 1);
-    cr_assert(frame.simd->join(
-        &(struct join){&cores.trie, &queries, cached, arena, refine_all, &harvest}));
+    cr_assert(
+        core_simd_of(frame.simd)
+            ->join(&(struct join){&cores.trie, &queries, cached, arena, refine_all, &harvest}));
     for (size_t i = 0; i < QUERIES; i++) {
         bool expected = false;
         for (size_t j = 0; j < all.count && !expected; j++)
-            expected = set_within(list_at(&all, j), list_at(&queries, i), all.words);
+            expected = set_within(list_at(&all, j), list_at(&queries, i), all.limbs);
         if (expected != harvest.found[i])
             cr_assert_fail("n=%u, query %zu", states, i);
         hits += expected;

@@ -1,4 +1,4 @@
-#include "exact/history.h"
+#include "exact/history/history.h"
 #include "heuristics/beam.h"
 #include "layered/forced.h"
 #include "support/oracle.h"
@@ -44,12 +44,12 @@ Test(layered, seeded_automata_with_the_defaults_and_no_bound) {
     cr_assert_gt(ran, 200 / TRIAL_THRIFT);
 }
 
-Test(layered, both_sides_of_each_word_boundary) {
+Test(layered, both_sides_of_each_limb_boundary) {
     unsigned ran = 0;
-    for (uint32_t words = 1; words <= 10; words++) {
+    for (uint32_t limbs = 1; limbs <= 10; limbs++) {
         for (uint32_t i = 0; i < 12; i++) {
-            struct trial trial = forced_trial(100 * words + i);
-            ran += try_plain(&trial, trial_wide(i, 64 * words - 1 + i % 3));
+            struct trial trial = forced_trial(100 * limbs + i);
+            ran += try_plain(&trial, trial_wide(i, 64 * limbs - 1 + i % 3));
         }
     }
     cr_assert_gt(ran, 80);

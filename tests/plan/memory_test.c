@@ -1,5 +1,5 @@
+#include "base/memory.h"
 #include "base/quantity.h"
-#include "plan/memory.h"
 
 #include <criterion/criterion.h>
 #include <ftw.h>

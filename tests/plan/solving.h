@@ -2,7 +2,7 @@
 #ifndef SYNCHRO_TESTS_PLAN_SOLVING_H
 #define SYNCHRO_TESTS_PLAN_SOLVING_H
 
-#include "plan/result.h"
+#include "api/result.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "base/util.h"
-#include "exact/history.h"
-#include "exact/subsets.h"
+#include "exact/history/history.h"
+#include "exact/subsets/subsets.h"
 #include "small/questions.h"
 #include "support/oracle.h"
 
@@ -79,7 +79,7 @@ Test(engines, seeded_questions_of_every_kind) {
         expect_exact(trial_automaton(seed, 11), (enum kind)(seed % KINDS), seed);
 }
 
-Test(engines, both_sides_of_word_boundaries) {
+Test(engines, both_sides_of_limb_boundaries) {
     static const uint32_t sizes[] = {33, 62, 63, 64, 65, 127, 128, 129, 191, 192, 193, 256, 257};
     for (uint64_t seed = 0; seed < COUNT_OF(sizes) * KINDS; seed++)
         expect_exact(trial_wide(seed, sizes[seed / KINDS]), (enum kind)(seed % KINDS), seed);

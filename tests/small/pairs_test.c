@@ -77,7 +77,7 @@ Test(pairs, the_table_is_the_naive_one) {
         expect_naive_table(circuit_automaton(seed, 9, 120 + seed), seed % DROPPING, seed);
 }
 
-Test(pairs, both_sides_of_word_boundaries) {
+Test(pairs, both_sides_of_limb_boundaries) {
     static const uint32_t sizes[] = {63, 64, 65, 127, 128, 129, 257};
     for (size_t i = 0; i < COUNT_OF(sizes); i++)
         expect_naive_table(synchro_automaton_generate("random", sizes[i], 2, 1, 0, NULL), PLAIN, i);

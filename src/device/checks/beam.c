@@ -7,10 +7,10 @@
 
 /* Both checks expand a level; the second then keeps some of the sets, and compares those. */
 static uint64_t check_beam(struct device *device, uint32_t size, uint64_t seed, bool gathering) {
-    uint32_t words = device->words / 2;
-    size_t fresh = (size_t)SAMPLE_LETTERS * size, planes = (size_t)WEIGHT_BITS * words;
+    uint32_t limbs = device->u32s / 2;
+    size_t fresh = (size_t)SAMPLE_LETTERS * size, planes = (size_t)WEIGHT_BITS * limbs;
     struct check_sample sample;
-    bool right = check_sample_make(&sample, device, size, planes + (size_t)size * words, &seed);
+    bool right = check_sample_make(&sample, device, size, planes + (size_t)size * limbs, &seed);
     struct set_mark *marks = selftest_allocate(device, fresh, sizeof *marks);
     u32 *picks = selftest_allocate(device, fresh, sizeof *picks);
     size_t count = gathering ? size : fresh;
@@ -33,11 +33,11 @@ static uint64_t check_beam(struct device *device, uint32_t size, uint64_t seed, 
     }
     const struct simd *simd = simd_select(NULL);
     for (size_t i = 0; right && i < count; i++) {
-        uint64_t set[MAX_SET_WORDS];
+        uint64_t set[MAX_SET_LIMBS];
         struct set_mark mark;
         table_preimage(&sample.table, list_at(&sample.sets, picks[i] % size), picks[i] / size, set);
-        simd->mark(set, 1, words, sample.spare, WEIGHT_BITS, &mark);
-        right = gathering ? !memcmp(set, sample.spare + planes + i * words, words * sizeof *set)
+        simd->mark(set, 1, limbs, sample.spare, WEIGHT_BITS, &mark);
+        right = gathering ? !memcmp(set, sample.spare + planes + i * limbs, limbs * sizeof *set)
                           : mark.score == marks[i].score && mark.hash == marks[i].hash;
     }
     budget_free(device->budget, marks);

@@ -1,13 +1,13 @@
 /* The kernels `slices`, `join`, `sift` and `refine`, on a batch with a hit among near misses. */
 #include "base/util.h"
+#include "cores/sieve.h"
 #include "device/checks/sample.h"
 #include "device/offload/joiner.h"
-#include "sets/sieve.h"
 
 #include <string.h>
 
 /* Under two letters, a depth of 7 takes one shortcut of six letters and one of the rest. */
-enum { BASE = 5, DEPTH = 7, CORES = 9, STAGES = 3, FIRST_WORD = 40, WORD_STEP = 7 };
+enum { BASE = 5, DEPTH = 7, CORES = 9, GUARDS_EACH = 3, FIRST_WORD = 40, WORD_STEP = 7 };
 enum { SPLIT = CORES / 2 }; /* the first core of the second bucket */
 
 struct scene {
@@ -16,34 +16,34 @@ struct scene {
     struct set_list batch;
     struct cores cores;
     struct trie_node nodes[3];
-    struct guard guards[STAGES * CORES];
-    uint32_t words[CORES];
+    struct guard guards[GUARDS_EACH * CORES];
+    uint32_t word_ids[CORES];
 };
 
 /* Of those that are sliced. */
-static uint32_t last_word(const struct scene *scene) {
-    return MIN(MAX(scene->batch.words, 2) - 2, GUARD_MAX_WORDS - 1);
+static uint32_t last_limb(const struct scene *scene) {
+    return MIN(MAX(scene->batch.limbs, 2) - 2, GUARD_MAX_LIMBS - 1);
 }
 
 /* Guards may name any states here, since a set that fails one is simply not expected to hit. Core c
- * asks for states 1 + c and 20 + c in its first and last stage; the second bucket for state 0. Wide
- * sets leave their last word unsliced, and each core asks for a state of the one before it. */
+ * asks for states 1 + c and 20 + c in its first and last guard; the second bucket for state 0. Wide
+ * sets leave their last limb unsliced, and each core asks for a state of the one before it. */
 static void build_trie(struct scene *scene) {
     scene->nodes[0] = (struct trie_node){.first = 1, .count = 2};
     scene->nodes[1] = (struct trie_node){.count = SPLIT, .is_bucket = true};
     scene->nodes[2] = (struct trie_node){SPLIT, CORES - SPLIT, true, guard_row(0)};
-    struct core_list cores = {scene->guards, scene->words, CORES, CORES, STAGES};
+    struct core_list cores = {scene->guards, scene->word_ids, CORES, CORES, GUARDS_EACH};
     for (uint32_t core = 0; core < CORES; core++) {
         core_rows(&cores, core)[core % GUARD_STATES] = guard_row(1 + core);
-        core_rows(&cores, core)[(size_t)(STAGES - 1) * GUARD_STATES] = guard_row(20 + core);
-        core_rows(&cores, core)[GUARD_STATES] = guard_row(last_word(scene) * 64 + 30 + core);
-        cores.words[core] = FIRST_WORD + core * WORD_STEP;
+        core_rows(&cores, core)[(size_t)(GUARDS_EACH - 1) * GUARD_STATES] = guard_row(20 + core);
+        core_rows(&cores, core)[GUARD_STATES] = guard_row(last_limb(scene) * 64 + 30 + core);
+        cores.word_ids[core] = FIRST_WORD + core * WORD_STEP;
     }
-    scene->cores.trie = (struct trie){last_word(scene) + 1, 1, scene->nodes, cores};
+    scene->cores.trie = (struct trie){last_limb(scene) + 1, 1, scene->nodes, cores};
 }
 
 static void let_through(const struct scene *scene, uint64_t *set, uint32_t core) {
-    set_add(set, last_word(scene) * 64 + 30 + core);
+    set_add(set, last_limb(scene) * 64 + 30 + core);
     set_add(set, 0);
     set_add(set, 1 + core);
     set_add(set, 20 + core);
@@ -52,21 +52,22 @@ static void let_through(const struct scene *scene, uint64_t *set, uint32_t core)
 static bool hits_any(const struct scene *scene, const uint64_t *set) {
     for (uint32_t core = 0; core < CORES; core++)
         if (set_has(set, 1 + core) &&
-            simd_select(NULL)->refine(&scene->cores, scene->words[core], set) != NO_POSITION)
+            core_simd_of(simd_select(NULL))->refine(&scene->cores, scene->word_ids[core], set) !=
+                NO_POSITION)
             return true;
     return false;
 }
 
 static enum batch_verdict join_once(struct joiner *joiner, const struct scene *scene,
-                                    const struct buffer *buffer, uint64_t *position) {
+                                    const struct device_buffer *buffer, uint64_t *position) {
     device_upload(joiner->device, 0, buffer, 0, scene->batch.rows, buffer->bytes);
     return joiner_run(joiner, buffer, scene->batch.count, &(struct plants){0}, position);
 }
 
-static bool passes_sieve(const struct cores *cores, uint32_t word, const uint64_t *set) {
-    uint64_t before[2][MAX_SET_WORDS];
-    for (uint32_t i = 0; i < DEPTH; set = before[i++ % 2], word /= SAMPLE_LETTERS)
-        table_preimage(cores->table, set, word % SAMPLE_LETTERS, before[i % 2]);
+static bool passes_sieve(const struct cores *cores, uint32_t word_id, const uint64_t *set) {
+    uint64_t before[2][MAX_SET_LIMBS];
+    for (uint32_t i = 0; i < DEPTH; set = before[i++ % 2], word_id /= SAMPLE_LETTERS)
+        table_preimage(cores->table, set, word_id % SAMPLE_LETTERS, before[i % 2]);
     for (size_t core = 0; core < cores->sieve.count; core++)
         if (core_within(&cores->sieve, core, set))
             return true;
@@ -88,16 +89,16 @@ static bool sifted_right(struct joiner *joiner, const struct scene *scene) {
     for (size_t i = 0; right && i < count; i++) {
         struct candidate c = list[i];
         left += c.set != STRUCK_OUT;
-        right = c.set == STRUCK_OUT ||
-                (c.set < scene->batch.count && c.core < CORES &&
-                 passes_sieve(&scene->cores, scene->words[c.core], list_at(&scene->batch, c.set)));
+        right = c.set == STRUCK_OUT || (c.set < scene->batch.count && c.core < CORES &&
+                                        passes_sieve(&scene->cores, scene->word_ids[c.core],
+                                                     list_at(&scene->batch, c.set)));
     }
     for (size_t i = 0; i < scene->batch.count; i++) {
         const uint64_t *set = list_at(&scene->batch, i);
         for (uint32_t core = 0; core < CORES; core++)
             expected += core_within(&scene->cores.trie.cores, core, set) &&
                         (core < SPLIT || set_has(set, 0)) &&
-                        passes_sieve(&scene->cores, scene->words[core], set);
+                        passes_sieve(&scene->cores, scene->word_ids[core], set);
     }
     budget_free(device->budget, list);
     return right && left == expected;
@@ -111,9 +112,9 @@ static bool miss_then_hit(struct device *device, struct scene *scene, struct joi
         uint64_t *set = list_at(&scene->batch, i);
         uint32_t core = random_below(&seed, CORES);
         if (i % 6 == 0) { /* some of these pass the sieve */
-            cores_image(&scene->cores, (uint64_t)scene->words[core] * BASE + i % BASE, set);
-            uint64_t *word = &set[random_below(&seed, scene->batch.words)];
-            *word &= *word - 1;
+            cores_image(&scene->cores, (uint64_t)scene->word_ids[core] * BASE + i % BASE, set);
+            uint64_t *limb = &set[random_below(&seed, scene->batch.limbs)];
+            *limb &= *limb - 1;
         }
         if (i % 3 == 0)
             let_through(scene, set, core);
@@ -121,8 +122,8 @@ static bool miss_then_hit(struct device *device, struct scene *scene, struct joi
             memset(set, 0, bytes);
     }
     struct joiner joiner;
-    struct buffer buffer = {0};
-    uint64_t position = NO_POSITION, found[MAX_SET_WORDS];
+    struct device_buffer buffer = {0};
+    uint64_t position = NO_POSITION, found[MAX_SET_LIMBS];
     bool right = joiner_open(&joiner, device, &scene->cores, limits) &&
                  joiner_reserve(&joiner, count, 0) &&
                  device_allocate(device, &buffer, count * bytes) &&
@@ -131,13 +132,13 @@ static bool miss_then_hit(struct device *device, struct scene *scene, struct joi
     if (right) {
         uint32_t core = random_below(&seed, CORES);
         uint64_t *set = list_at(&scene->batch, count - 1 - random_below(&seed, MIN(count, 40)));
-        cores_image(&scene->cores, (uint64_t)scene->words[core] * BASE + random_below(&seed, BASE),
-                    set);
+        cores_image(&scene->cores,
+                    (uint64_t)scene->word_ids[core] * BASE + random_below(&seed, BASE), set);
         let_through(scene, set, core);
         right = join_once(&joiner, scene, &buffer, &position) == BATCH_HIT;
         if (right)
             cores_image(&scene->cores, position, found);
-        right = right && set_within(found, set, scene->batch.words);
+        right = right && set_within(found, set, scene->batch.limbs);
     }
     device_free(device, &buffer);
     joiner_close(&joiner);
@@ -190,19 +191,19 @@ uint64_t sift_check(struct device *device, uint32_t size, uint64_t seed) {
 }
 
 uint64_t slices_check(struct device *device, uint32_t size, uint64_t seed) {
-    u32 guard_words = MIN(device->words / 2, GUARD_MAX_WORDS);
+    u32 guard_limbs = MIN(device->u32s / 2, GUARD_MAX_LIMBS);
     size_t block = block_sets(device), blocks = ceil_div(size, block);
-    size_t rows = 64 * (size_t)guard_words, row_words = blocks * block / 64;
+    size_t rows = 64 * (size_t)guard_limbs, row_limbs = blocks * block / 64;
     struct check_sample sample;
-    bool right = check_sample_make(&sample, device, size, rows * row_words, &seed);
+    bool right = check_sample_make(&sample, device, size, rows * row_limbs, &seed);
     if (right) {
-        struct buffer sets, sliced;
+        struct device_buffer sets, sliced;
         buffer_from(device, &sets, sample.sets.rows, size * device_set_bytes(device));
-        device_allocate(device, &sliced, rows * row_words * sizeof(u64));
+        device_allocate(device, &sliced, rows * row_limbs * sizeof(u64));
         struct argument arguments[] = {{.buffer = &sets},
                                        {.buffer = &sliced},
                                        {.number = size},
-                                       {.number = guard_words},
+                                       {.number = guard_limbs},
                                        {.number = (u32)blocks}};
         blocks_launch(device, KERNEL_slices, blocks, rows * block_row_bytes(device), arguments,
                       COUNT_OF(arguments));
@@ -212,7 +213,7 @@ uint64_t slices_check(struct device *device, uint32_t size, uint64_t seed) {
     }
     for (uint32_t q = 0; right && q < rows; q++)
         for (uint32_t i = 0; i < blocks * block; i++)
-            right &= set_has(sample.spare + q * row_words, i) ==
+            right &= set_has(sample.spare + q * row_limbs, i) ==
                      (i < size && set_has(list_at(&sample.sets, i), q));
     check_sample_free(&sample, device);
     return right ? size : 0;

@@ -12,7 +12,7 @@ struct planting {
 };
 
 static void run(struct device *device, const struct set_list *given, const struct planting *p) {
-    struct buffer sets, places, slots;
+    struct device_buffer sets, places, slots;
     buffer_from(device, &sets, given->rows, given->count * device_set_bytes(device));
     buffer_from(device, &places, p->places, p->count * sizeof(u32));
     buffer_from(device, &slots, p->slots, given->count * sizeof(u32));
@@ -30,25 +30,25 @@ static void run(struct device *device, const struct set_list *given, const struc
 }
 
 static bool planted_right(const struct set_list *given, const struct planting *p) {
-    size_t bytes = given->words * sizeof(u64);
+    size_t bytes = given->limbs * sizeof(u64);
     bool right = true;
     for (size_t i = 0; i < p->count; i++) {
         size_t place = p->places[i];
         size_t tail = p->first + i;
         right &= p->slots[place] == 1 + i;
-        right &= !memcmp(p->moved + place * given->words, list_at(given, tail), bytes);
-        right &= !memcmp(p->moved + tail * given->words, list_at(given, place), bytes);
+        right &= !memcmp(p->moved + place * given->limbs, list_at(given, tail), bytes);
+        right &= !memcmp(p->moved + tail * given->limbs, list_at(given, place), bytes);
     }
     return right;
 }
 
 uint64_t plant_check(struct device *device, uint32_t size, uint64_t seed) {
     size_t sets = 2 * (size_t)size;
-    size_t words = device->words / 2;
+    size_t limbs = device->u32s / 2;
     struct check_sample sample;
-    bool right = check_sample_make(&sample, device, sets, sets * (words + 1), &seed);
+    bool right = check_sample_make(&sample, device, sets, sets * (limbs + 1), &seed);
     if (right) {
-        u32 *slots = (u32 *)(sample.spare + sets * words);
+        u32 *slots = (u32 *)(sample.spare + sets * limbs);
         struct planting p = {size, size, slots + sets, slots, sample.spare};
         for (u32 i = 0; i < size; i++)
             p.places[i] = i % 2 ? size + i : size - 1 - i;

@@ -6,8 +6,8 @@
 enum { SUM, LARGEST, SMALLEST, LOWEST_BITS, TOTALS };
 
 static void run(struct device *device, const u32 *sets, u32 count, u32 *sizes, u32 *totals) {
-    size_t set_bytes = sizeof(u32) * count * device->words;
-    struct buffer set_buffer, size_buffer, total_buffer;
+    size_t set_bytes = sizeof(u32) * count * device->u32s;
+    struct device_buffer set_buffer, size_buffer, total_buffer;
     device_allocate(device, &set_buffer, set_bytes);
     device_allocate(device, &size_buffer, count * sizeof(u32));
     device_allocate(device, &total_buffer, TOTALS * sizeof(u32));
@@ -29,20 +29,20 @@ static void run(struct device *device, const u32 *sets, u32 count, u32 *sizes, u
 }
 
 uint64_t primitives_check(struct device *device, uint32_t size, uint64_t seed) {
-    size_t words = device->words;
-    u32 *sets = selftest_allocate(device, size, (words + 1) * sizeof(u32));
+    size_t u32s = device->u32s;
+    u32 *sets = selftest_allocate(device, size, (u32s + 1) * sizeof(u32));
     if (!sets)
         return 0;
-    for (size_t i = 0; i < size * words; i++)
+    for (size_t i = 0; i < size * u32s; i++)
         sets[i] = (u32)random_next(&seed) << i % 7;
-    u32 *sizes = sets + size * words;
+    u32 *sizes = sets + size * u32s;
     u32 totals[TOTALS] = {[SMALLEST] = UINT32_MAX}, expected[TOTALS] = {[SMALLEST] = UINT32_MAX};
     run(device, sets, size, sizes, totals);
     bool right = true;
     for (size_t i = 0; i < size; i++) {
-        const u32 *set = sets + i * words;
+        const u32 *set = sets + i * u32s;
         u32 members = 0;
-        for (size_t w = 0; w < words; w++)
+        for (size_t w = 0; w < u32s; w++)
             members += (u32)__builtin_popcount(set[w]);
         right &= sizes[i] == members;
         expected[SUM] += members;

@@ -5,16 +5,16 @@
 enum { MEMBERS = 7 };
 
 bool check_sample_make(struct check_sample *sample, struct device *device, size_t count,
-                       size_t spare_words, uint64_t *seed) {
-    uint32_t words = device->words / 2, states = 64 * words - 1 - random_below(seed, 9);
+                       size_t spare_limbs, uint64_t *seed) {
+    uint32_t limbs = device->u32s / 2, states = 64 * limbs - 1 - random_below(seed, 9);
     *sample = (struct check_sample){.table = {.states = states,
                                               .letters = SAMPLE_LETTERS,
-                                              .words = words,
+                                              .limbs = limbs,
                                               .doomed = UINT32_MAX,
                                               .ghost = UINT32_MAX},
-                                    .sets = {.count = count, .capacity = count, .words = words}};
+                                    .sets = {.count = count, .capacity = count, .limbs = limbs}};
     sample->table.maps = selftest_allocate(device, (size_t)SAMPLE_LETTERS * states, sizeof(u16));
-    sample->sets.rows = selftest_allocate(device, count * words + spare_words, sizeof(u64));
+    sample->sets.rows = selftest_allocate(device, count * limbs + spare_limbs, sizeof(u64));
     if (!sample->table.maps || !sample->sets.rows)
         return false;
     sample->spare = list_at(&sample->sets, count);

@@ -16,7 +16,7 @@ struct check_sample {
 /* Makes `count` sets of a few members, each much like the one before. False fails the device.
  * Free it either way. */
 bool check_sample_make(struct check_sample *sample, struct device *device, size_t count,
-                       size_t spare_words, uint64_t *seed);
+                       size_t spare_limbs, uint64_t *seed);
 void check_sample_free(struct check_sample *sample, struct device *device);
 
 #endif

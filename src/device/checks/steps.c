@@ -13,39 +13,39 @@ struct records {
 
 /* Steps by every letter into the same buffer, after the input. */
 static void run(struct device *device, const struct check_sample *sample, struct records *records) {
-    size_t count = sample->sets.count, words = sample->table.words, most = SAMPLE_LETTERS * count;
+    size_t count = sample->sets.count, limbs = sample->table.limbs, most = SAMPLE_LETTERS * count;
     struct stepper stepper;
-    struct buffer buffer;
+    struct device_buffer buffer;
     stepper_open(&stepper, device, &sample->table, count);
-    device_allocate(device, &buffer, (1 + (count + most) * words) * sizeof(u64));
-    device_upload(device, 0, &buffer, sizeof(u64), records->given, count * words * sizeof(u64));
-    struct device_list from = {&buffer, 1, count}, to = {&buffer, 1 + count * words, 0};
+    device_allocate(device, &buffer, (1 + (count + most) * limbs) * sizeof(u64));
+    device_upload(device, 0, &buffer, sizeof(u64), records->given, count * limbs * sizeof(u64));
+    struct device_list from = {&buffer, 1, count}, to = {&buffer, 1 + count * limbs, 0};
     if (stepper_preimages(&stepper, from, sample->table.ghost, 0, SAMPLE_LETTERS, &to))
         records->got_count = MIN(to.count, most);
-    device_download(device, 0, records->got, &buffer, to.first_word * sizeof(u64),
-                    records->got_count * words * sizeof(u64));
+    device_download(device, 0, records->got, &buffer, to.first_limb * sizeof(u64),
+                    records->got_count * limbs * sizeof(u64));
     device_free(device, &buffer);
     stepper_close(&stepper);
 }
 
-static bool agree(const struct records *records, size_t words) {
+static bool agree(const struct records *records, size_t limbs) {
     return records->got_count == records->expected_count &&
-           !memcmp(records->got, records->expected, records->got_count * words * sizeof(u64));
+           !memcmp(records->got, records->expected, records->got_count * limbs * sizeof(u64));
 }
 
 /* Keeps the non-empty maximal sets of a block, and of equal ones the first; but no ghost. */
 static size_t keep_maximal(const uint64_t *block, size_t count, const struct table *table,
                            uint64_t *out) {
-    uint32_t words = table->words;
+    uint32_t limbs = table->limbs;
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
-        const uint64_t *set = block + i * words;
-        bool stays = set_size(set, words) > 0 && !set_has(set, table->ghost);
+        const uint64_t *set = block + i * limbs;
+        bool stays = set_size(set, limbs) > 0 && !set_has(set, table->ghost);
         for (size_t j = 0; j < count && stays; j++)
-            stays = j == i || !set_within(set, block + j * words, words) ||
-                    (j > i && set_within(block + j * words, set, words));
+            stays = j == i || !set_within(set, block + j * limbs, limbs) ||
+                    (j > i && set_within(block + j * limbs, set, limbs));
         if (stays)
-            memcpy(out + kept++ * words, set, words * sizeof *set);
+            memcpy(out + kept++ * limbs, set, limbs * sizeof *set);
     }
     return kept;
 }
@@ -53,10 +53,10 @@ static size_t keep_maximal(const uint64_t *block, size_t count, const struct tab
 uint64_t preimages_check(struct device *device, uint32_t size, uint64_t seed) {
     if (!stepper_fits(device))
         return CHECK_NOT_USED;
-    uint32_t words = device->words / 2;
-    size_t most = (size_t)SAMPLE_LETTERS * size * words, block = block_sets(device);
+    uint32_t limbs = device->u32s / 2;
+    size_t most = (size_t)SAMPLE_LETTERS * size * limbs, block = block_sets(device);
     struct check_sample sample;
-    bool right = check_sample_make(&sample, device, size, 2 * most + block * words, &seed);
+    bool right = check_sample_make(&sample, device, size, 2 * most + block * limbs, &seed);
     if (right) {
         struct records records = {sample.sets.rows, sample.spare, sample.spare + most, 0, 0};
         uint64_t *moved = records.expected + most;
@@ -69,12 +69,12 @@ uint64_t preimages_check(struct device *device, uint32_t size, uint64_t seed) {
                 size_t count = MIN(block, size - first);
                 for (size_t i = 0; i < count; i++)
                     table_preimage(&sample.table, list_at(&sample.sets, first + i), letter,
-                                   moved + i * words);
+                                   moved + i * limbs);
                 records.expected_count += keep_maximal(
-                    moved, count, &sample.table, records.expected + records.expected_count * words);
+                    moved, count, &sample.table, records.expected + records.expected_count * limbs);
             }
         }
-        right = agree(&records, words);
+        right = agree(&records, limbs);
     }
     check_sample_free(&sample, device);
     return right ? SAMPLE_LETTERS * size : 0;

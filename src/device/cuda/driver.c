@@ -140,10 +140,10 @@ static void close_device(void *state, bool abandoned) {
 }
 
 /* One module serves every width, which its kernels take as an argument. */
-static synchro_code load(void *state, uint32_t words, struct kernel_limits *limits,
+static synchro_code load(void *state, uint32_t u32s, struct kernel_limits *limits,
                          synchro_error *error) {
     const struct cuda *self = state;
-    (void)words;
+    (void)u32s;
     if (runs_solo(self->info))
         return fail(error, SYNCHRO_ERROR_DEVICE,
                     "devices.shape=1 needs OpenCL: under CUDA a group runs each block");

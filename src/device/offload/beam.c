@@ -21,8 +21,8 @@ bool offload_beam_open(struct offload_beam *beam, struct device *device, struct 
 }
 
 void offload_beam_close(struct offload_beam *beam) {
-    struct buffer *buffers[] = {&beam->maps, &beam->planes, &beam->scratch, &beam->level,
-                                &beam->next, &beam->fresh,  &beam->marks,   &beam->picks};
+    struct device_buffer *buffers[] = {&beam->maps, &beam->planes, &beam->scratch, &beam->level,
+                                       &beam->next, &beam->fresh,  &beam->marks,   &beam->picks};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         device_free(beam->device, buffers[i]);
 }
@@ -31,7 +31,7 @@ bool offload_beam_expand(struct offload_beam *beam, size_t count, uint32_t first
                          uint32_t letters, size_t kept, struct set_mark *marks) {
     struct device *device = beam->device;
     size_t blocks = ceil_div(count, block_sets(device));
-    size_t tile = 64 * MIN(device->words / 2, EXPAND_WORDS) * block_row_bytes(device);
+    size_t tile = 64 * MIN(device->u32s / 2, EXPAND_LIMBS) * block_row_bytes(device);
     device_copy(device, 0, &beam->fresh, 0, &beam->next, 0, kept * device_set_bytes(device));
     for (size_t first = 0; first < blocks; first += beam->groups) {
         struct argument arguments[] = {
@@ -75,7 +75,7 @@ void offload_beam_keep(struct offload_beam *beam, const uint32_t *picks, size_t 
 }
 
 void offload_beam_turn(struct offload_beam *beam) {
-    struct buffer spent = beam->level;
+    struct device_buffer spent = beam->level;
     beam->level = beam->next;
     beam->next = spent;
 }

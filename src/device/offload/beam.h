@@ -18,7 +18,7 @@ struct offload_beam {
     struct device *device;
     struct beam_job job;
     size_t groups; /* in one launch */
-    struct buffer maps, planes, scratch, level, next, fresh, marks, picks;
+    struct device_buffer maps, planes, scratch, level, next, fresh, marks, picks;
 };
 
 /* Close it even if it fails. */

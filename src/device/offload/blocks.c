@@ -25,7 +25,8 @@ bool blocks_need_local(struct device *device, enum kernel kernel, size_t local_b
     return device_ok(device);
 }
 
-bool buffer_from(struct device *device, struct buffer *buffer, const void *data, size_t bytes) {
+bool buffer_from(struct device *device, struct device_buffer *buffer, const void *data,
+                 size_t bytes) {
     if (device_allocate(device, buffer, bytes))
         device_upload(device, 0, buffer, 0, data, bytes);
     return device_ok(device);

@@ -14,7 +14,7 @@ static inline size_t block_sets(const struct device *device) {
 }
 
 static inline size_t device_set_bytes(const struct device *device) {
-    return device->words * sizeof(u32);
+    return device->u32s * sizeof(u32);
 }
 
 /* Groups that keep every compute unit busy for some milliseconds. */
@@ -25,12 +25,13 @@ void blocks_launch(struct device *device, enum kernel kernel, size_t groups, siz
 bool blocks_need_local(struct device *device, enum kernel kernel, size_t local_bytes);
 
 /* Allocates a buffer and queues its contents, which must stay until the next wait. */
-bool buffer_from(struct device *device, struct buffer *buffer, const void *data, size_t bytes);
+bool buffer_from(struct device *device, struct device_buffer *buffer, const void *data,
+                 size_t bytes);
 
 /* Some records of a buffer. */
 struct device_list {
-    const struct buffer *buffer;
-    size_t first_word, count; /* the first is in 64-bit words */
+    const struct device_buffer *buffer;
+    size_t first_limb, count; /* the first is in limbs */
 };
 
 #endif

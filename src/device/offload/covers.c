@@ -4,7 +4,7 @@
 
 #include "common/block_layout.h"
 
-_Static_assert(CORES_MAX_DEPTH == 46 && CORE_MAX_STATES == 64 && GUARD_MAX_WORDS == 8,
+_Static_assert(CORES_MAX_DEPTH == 46 && CORE_MAX_STATES == 64 && GUARD_MAX_LIMBS == 8,
                "struct cover_memory has room for these");
 
 enum {
@@ -16,7 +16,7 @@ struct covers {
     struct device *device;
     struct cover_plan plan;
     size_t groups, capacity; /* of one launch */
-    struct buffer plan_buffer, maps, base, scratch, guards, words, total;
+    struct device_buffer plan_buffer, maps, base, scratch, guards, word_ids, total;
 };
 
 static size_t local_bytes(uint32_t states) {
@@ -36,8 +36,8 @@ static struct cover_plan make_plan(const struct device *device, const struct cov
         .states = table->states,
         .letters = table->letters,
         .guard_states = MIN(table->states, GUARD_MAX_STATES),
-        .least = rule->least,
-        .stages = core_stages(rule->least),
+        .core_size = rule->core_size,
+        .guards_each = guards_for(rule->core_size),
         .left_share = COVER_LEFT_SHARE,
         .depth = rule->depth,
         .group_words = 1,
@@ -52,10 +52,10 @@ static struct cover_plan make_plan(const struct device *device, const struct cov
 
 static bool reserve(struct covers *c, size_t capacity) {
     device_free(c->device, &c->guards);
-    device_free(c->device, &c->words);
+    device_free(c->device, &c->word_ids);
     c->capacity = capacity;
-    return device_allocate(c->device, &c->guards, capacity * c->plan.stages * sizeof(u64)) &&
-           device_allocate(c->device, &c->words, capacity * sizeof(u32));
+    return device_allocate(c->device, &c->guards, capacity * c->plan.guards_each * sizeof(u64)) &&
+           device_allocate(c->device, &c->word_ids, capacity * sizeof(u32));
 }
 
 static bool open_covers(struct covers *c, const struct cover_rule *rule, size_t heads,
@@ -82,7 +82,7 @@ static size_t launch(struct covers *c, size_t first, size_t groups) {
     for (;;) {
         struct argument arguments[] = {
             {.buffer = &c->plan_buffer}, {.buffer = &c->maps},   {.buffer = &c->base},
-            {.buffer = &c->scratch},     {.buffer = &c->guards}, {.buffer = &c->words},
+            {.buffer = &c->scratch},     {.buffer = &c->guards}, {.buffer = &c->word_ids},
             {.buffer = &c->total},       {.number = (u32)first}, {.number = (u32)c->capacity},
         };
         u32 total = 0;
@@ -108,10 +108,10 @@ static bool cores_in_range(const struct cover_rule *rule, const struct core_list
     uint64_t words = word_count(rule->table->letters, rule->depth);
     const uint16_t *rows = core_rows(cores, 0);
     bool bad = false;
-    for (size_t i = 0; i < count * cores->stages * GUARD_STATES; i++)
-        bad |= (rows[i] > last_row) | (rows[i] % GUARD_ROW_WORDS != 0);
+    for (size_t i = 0; i < count * cores->guards_each * GUARD_STATES; i++)
+        bad |= (rows[i] > last_row) | (rows[i] % GUARD_ROW_LIMBS != 0);
     for (size_t i = 0; i < count; i++)
-        bad |= cores->words[i] >= words;
+        bad |= cores->word_ids[i] >= words;
     return !bad;
 }
 
@@ -128,15 +128,15 @@ size_t covers_make(struct device *device, const struct covers_job *job, struct c
         size_t some = launch(&c, first, MIN(c.groups, heads - first));
         if (some && made + some <= out->capacity) {
             device_download(device, 0, core_rows(out, made), &c.guards, 0,
-                            some * out->stages * sizeof(u64));
-            device_download(device, 0, out->words + made, &c.words, 0, some * sizeof(u32));
+                            some * out->guards_each * sizeof(u64));
+            device_download(device, 0, out->word_ids + made, &c.word_ids, 0, some * sizeof(u32));
         }
         made += some;
     }
     if (device_wait(device, 0) && made <= out->capacity && !cores_in_range(rule, out, made))
         device_fail_check(device, "a core names a state or a word that does not exist");
-    struct buffer *buffers[] = {&c.plan_buffer, &c.maps,  &c.base, &c.scratch,
-                                &c.guards,      &c.words, &c.total};
+    struct device_buffer *buffers[] = {&c.plan_buffer, &c.maps,     &c.base, &c.scratch,
+                                       &c.guards,      &c.word_ids, &c.total};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         device_free(device, buffers[i]);
     return made;

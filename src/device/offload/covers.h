@@ -2,8 +2,8 @@
 #ifndef SYNCHRO_DEVICE_OFFLOAD_COVERS_H
 #define SYNCHRO_DEVICE_OFFLOAD_COVERS_H
 
+#include "cores/coverer.h"
 #include "device/offload/blocks.h"
-#include "sets/coverer.h"
 
 struct covers_job {
     struct cover_rule rule; /* its table dooms no state */

@@ -1,10 +1,10 @@
 #include "device/offload/joiner.h"
 
 #include "base/util.h"
-#include "sets/sieve.h"
+#include "cores/sieve.h"
 
-_Static_assert(GUARD_STATES == 4 && GUARD_ROW_WORDS == 8 && GUARD_PADDING == 0 &&
-                   GUARD_MAX_WORDS == 8 && (int)GROUP_SETS == UNION_SETS,
+_Static_assert(GUARD_STATES == 4 && GUARD_ROW_LIMBS == 8 && GUARD_PADDING == 0 &&
+                   GUARD_MAX_LIMBS == 8 && (int)GROUP_SETS == UNION_SETS,
                "the kernels read guards and the base in this layout");
 
 enum {
@@ -18,7 +18,7 @@ static bool may_go_on(const struct joiner *joiner) {
 }
 
 static size_t rows_bytes(const struct joiner *joiner) {
-    return 64 * (size_t)joiner->plan.guard_words * block_row_bytes(joiner->device);
+    return 64 * (size_t)joiner->plan.guard_limbs * block_row_bytes(joiner->device);
 }
 
 static size_t join_local_bytes(const struct joiner *joiner) {
@@ -28,11 +28,11 @@ static size_t join_local_bytes(const struct joiner *joiner) {
 
 /* Two blocks with their masks, the planes of the letters, and the lanes that pass. */
 static size_t sift_local_bytes(const struct device *device) {
-    return (64 * (size_t)device->words + 2 + 64 + 1) * block_row_bytes(device);
+    return (64 * (size_t)device->u32s + 2 + 64 + 1) * block_row_bytes(device);
 }
 
-static bool send(struct joiner *joiner, const struct buffer *to, size_t offset, const void *from,
-                 size_t bytes) {
+static bool send(struct joiner *joiner, const struct device_buffer *to, size_t offset,
+                 const void *from, size_t bytes) {
     for (size_t done = 0; done < bytes; done += UPLOAD_PIECE) {
         size_t some = MIN(UPLOAD_PIECE, bytes - done);
         device_upload(joiner->device, 0, to, offset + done, (const char *)from + done, some);
@@ -46,15 +46,16 @@ static bool send_page(struct joiner *joiner, const struct core_list *cores, size
     struct core_page *page = &joiner->pages[number];
     size_t first = number * joiner->page_cores,
            count = MIN(joiner->page_cores, cores->count - first);
-    return device_allocate(joiner->device, &page->words, count * sizeof(u32)) &&
-           device_allocate(joiner->device, &page->guards, count * cores->stages * sizeof(u64)) &&
-           send(joiner, &page->words, 0, cores->words + first, page->words.bytes) &&
+    return device_allocate(joiner->device, &page->word_ids, count * sizeof(u32)) &&
+           device_allocate(joiner->device, &page->guards,
+                           count * cores->guards_each * sizeof(u64)) &&
+           send(joiner, &page->word_ids, 0, cores->word_ids + first, page->word_ids.bytes) &&
            send(joiner, &page->guards, 0, core_rows(cores, first), page->guards.bytes);
 }
 
 static size_t choose_page_cores(const struct joiner *joiner, const struct core_list *cores) {
     size_t bytes = MIN(device_room(joiner->device), joiner->limits.page_bytes);
-    size_t count = MAX(cores->count, 1), page = MAX(bytes / (cores->stages * sizeof(u64)), 1);
+    size_t count = MAX(cores->count, 1), page = MAX(bytes / (cores->guards_each * sizeof(u64)), 1);
     return ceil_div(count, ceil_div(count, page));
 }
 
@@ -62,8 +63,8 @@ static struct join_plan make_plan(const struct joiner *joiner, const struct core
     const struct trie *trie = &cores->trie;
     size_t room = device_room(joiner->device);
     struct join_plan plan = {
-        .guard_words = trie->words,
-        .stages = trie->cores.stages,
+        .guard_limbs = trie->limbs,
+        .guards_each = trie->cores.guards_each,
         .candidate_room = (u32)MIN(joiner->limits.candidates, room / 256 + 1),
         .fuel = (u32)joiner->limits.fuel,
         .states = cores->table->states,
@@ -76,7 +77,7 @@ static struct join_plan make_plan(const struct joiner *joiner, const struct core
         .depth = cores->depth,
         .letters = cores->table->letters,
         .letter_bits = sieve_letter_bits(cores->table->letters),
-        .sieve_stages = cores->sieve.stages,
+        .sieve_guards_each = cores->sieve.guards_each,
     };
     /* Without room to sift, every candidate gets the exact test. */
     if (sift_local_bytes(joiner->device) <= joiner->device->limits[KERNEL_sift].local_memory)
@@ -103,14 +104,14 @@ bool joiner_open(struct joiner *joiner, struct device *device, const struct core
     if (joiner->plan.sieve_cores) {
         buffer_from(device, &joiner->maps, cores->table->maps, table_maps_bytes(cores->table));
         buffer_from(device, &joiner->sieve, cores->sieve.guards,
-                    cores->sieve.count * cores->sieve.stages * sizeof *cores->sieve.guards);
+                    cores->sieve.count * cores->sieve.guards_each * sizeof *cores->sieve.guards);
     }
     buffer_from(device, &joiner->task_buffer, tasks->items, tasks->count * sizeof *tasks->items);
     buffer_from(device, &joiner->paths, tasks->paths, tasks->path_states * sizeof *tasks->paths);
     device_allocate(device, &joiner->progress, tasks->count * sizeof(u32));
     device_allocate(device, &joiner->candidates,
                     joiner->plan.candidate_room * sizeof(struct candidate));
-    device_allocate(device, &joiner->status, JOIN_STATUS_WORDS * sizeof(u32));
+    device_allocate(device, &joiner->status, JOIN_STATUS_FIELDS * sizeof(u32));
     for (size_t page = 0; page < tasks->pages; page++)
         if (!send_page(joiner, &cores->trie.cores, page))
             return false;
@@ -136,16 +137,16 @@ bool joiner_reserve(struct joiner *joiner, size_t sets, size_t plants) {
 
 void joiner_close(struct joiner *joiner) {
     struct device *device = joiner->device;
-    struct buffer *buffers[] = {&joiner->plan_buffer, &joiner->shortcuts, &joiner->base,
-                                &joiner->task_buffer, &joiner->paths,     &joiner->progress,
-                                &joiner->candidates,  &joiner->status,    &joiner->sliced,
-                                &joiner->maps,        &joiner->sieve,     &joiner->places,
-                                &joiner->slots,       &joiner->hits};
+    struct device_buffer *buffers[] = {&joiner->plan_buffer, &joiner->shortcuts, &joiner->base,
+                                       &joiner->task_buffer, &joiner->paths,     &joiner->progress,
+                                       &joiner->candidates,  &joiner->status,    &joiner->sliced,
+                                       &joiner->maps,        &joiner->sieve,     &joiner->places,
+                                       &joiner->slots,       &joiner->hits};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         device_free(device, buffers[i]);
     for (size_t page = 0; joiner->pages && page < joiner->tasks.pages; page++) {
         device_free(device, &joiner->pages[page].guards);
-        device_free(device, &joiner->pages[page].words);
+        device_free(device, &joiner->pages[page].word_ids);
     }
     budget_free(device->budget, joiner->pages);
     budget_free(device->budget, joiner->hit_copies);
@@ -154,7 +155,7 @@ void joiner_close(struct joiner *joiner) {
 
 /* One batch, with its plants. */
 struct joined_batch {
-    const struct buffer *sets;
+    const struct device_buffer *sets;
     size_t count, plants;
 };
 
@@ -170,7 +171,7 @@ static void plant(struct joiner *joiner, struct joined_batch batch, const struct
     size_t set_bytes = device_set_bytes(device);
     joiner->hit_copies[0] = (struct join_hit){0};
     for (size_t i = 0; i < batch.plants; i++)
-        joiner->hit_copies[1 + i] = (struct join_hit){.wanted_word = plants->words[i]};
+        joiner->hit_copies[1 + i] = (struct join_hit){.wanted_word_id = plants->word_ids[i]};
     device_upload(device, 0, &joiner->hits, 0, joiner->hit_copies,
                   (1 + batch.plants) * sizeof *joiner->hit_copies);
     device_upload(device, 0, batch.sets, first * set_bytes, plants->sets, batch.plants * set_bytes);
@@ -189,7 +190,7 @@ static void slice(struct joiner *joiner, struct joined_batch batch) {
     struct argument arguments[] = {{.buffer = batch.sets},
                                    {.buffer = &joiner->sliced},
                                    {.number = (u32)batch.count},
-                                   {.number = joiner->plan.guard_words},
+                                   {.number = joiner->plan.guard_limbs},
                                    {.number = (u32)pitch_for(joiner, batch.count)}};
     blocks_launch(joiner->device, KERNEL_slices, ceil_div(batch.count, block_sets(joiner->device)),
                   rows_bytes(joiner), arguments, COUNT_OF(arguments));
@@ -201,7 +202,7 @@ static void find_candidates(struct joiner *joiner, struct joined_batch batch,
         {.buffer = &joiner->plan_buffer},
         {.buffer = &joiner->shortcuts},
         {.buffer = &joiner->base},
-        {.buffer = &tasks.page->words},
+        {.buffer = &tasks.page->word_ids},
         {.buffer = batch.sets},
         {.buffer = &joiner->candidates},
         {.buffer = &joiner->status},
@@ -225,12 +226,12 @@ static void test_candidates(struct joiner *joiner, struct joined_batch batch,
                             const struct core_page *page) {
     struct device *device = joiner->device;
     size_t groups = MIN(blocks_at_once(device) / 4, joiner->plan.candidate_room / 64 + 1);
-    u32 cores = (u32)(page->words.bytes / sizeof(u32));
+    u32 cores = (u32)(page->word_ids.bytes / sizeof(u32));
     struct argument sifting[] = {
         {.buffer = &joiner->plan_buffer},
         {.buffer = &joiner->maps},
         {.buffer = &joiner->sieve},
-        {.buffer = &page->words},
+        {.buffer = &page->word_ids},
         {.buffer = batch.sets},
         {.buffer = &joiner->candidates},
         {.buffer = &joiner->status},
@@ -244,7 +245,7 @@ static void test_candidates(struct joiner *joiner, struct joined_batch batch,
         {.buffer = &joiner->plan_buffer},
         {.buffer = &joiner->shortcuts},
         {.buffer = &joiner->base},
-        {.buffer = &page->words},
+        {.buffer = &page->word_ids},
         {.buffer = batch.sets},
         {.buffer = &joiner->candidates},
         {.buffer = &joiner->status},
@@ -260,7 +261,7 @@ static void test_candidates(struct joiner *joiner, struct joined_batch batch,
 static bool run_once(struct joiner *joiner, struct joined_batch batch, struct task_range tasks,
                      bool *unfinished) {
     struct device *device = joiner->device;
-    u32 status[JOIN_STATUS_WORDS] = {0};
+    u32 status[JOIN_STATUS_FIELDS] = {0};
     device_fill(device, 0, &joiner->status, 0, 0, sizeof status);
     find_candidates(joiner, batch, tasks);
     test_candidates(joiner, batch, tasks.page);
@@ -306,7 +307,7 @@ static bool read_plants(struct joiner *joiner, const struct plants *plants) {
     return sound;
 }
 
-enum batch_verdict joiner_run(struct joiner *joiner, const struct buffer *sets, size_t count,
+enum batch_verdict joiner_run(struct joiner *joiner, const struct device_buffer *sets, size_t count,
                               const struct plants *plants, uint64_t *position) {
     struct device *device = joiner->device;
     const struct join_tasks *tasks = &joiner->tasks;

@@ -11,14 +11,14 @@ enum {
 
 bool step_checker_open(struct step_checker *checker, struct device *device, struct search *search,
                        const struct table *table) {
-    struct set_list empty = {.words = table->words};
+    struct set_list empty = {.limbs = table->limbs};
     *checker = (struct step_checker){
         .device = device,
         .step = {.search = search,
                  .simd = simd_select(search->tuning),
                  .table = table,
                  .period = audit_tuned(search, AUDIT_STEP_PERIOD),
-                 .scratch = budget_alloc(search->budget, simd_scratch_bytes(table->words), 1)},
+                 .scratch = budget_alloc(search->budget, simd_scratch_bytes(table->limbs), 1)},
         .owed = ceil_div(audit_tuned(search, AUDIT_DEVICE_CHECKS), 2),
         .random = search->audit.passed,
         .given = empty,
@@ -43,20 +43,20 @@ void step_checker_close(struct step_checker *checker) {
 
 static void fetch(struct device *device, struct device_list from, size_t first, size_t count,
                   struct set_list *to) {
-    size_t offset = (from.first_word + first * to->words) * sizeof(u64);
+    size_t offset = (from.first_limb + first * to->limbs) * sizeof(u64);
     device_download(device, 0, to->rows, from.buffer, offset, count * device_set_bytes(device));
     to->count = count;
 }
 
 /* `expected` has no set twice. Both lists are in nearly the same order, so the search is short. */
 static bool same_sets(const struct set_list *expected, const uint64_t *got, size_t count) {
-    size_t bytes = expected->words * sizeof *got;
+    size_t bytes = expected->limbs * sizeof *got;
     if (count != expected->count)
         return false;
     size_t at = 0;
     for (size_t i = 0; i < count; i++) {
         size_t tried = 0;
-        while (memcmp(list_at(expected, i), got + at * expected->words, bytes) != 0) {
+        while (memcmp(list_at(expected, i), got + at * expected->limbs, bytes) != 0) {
             if (++tried == count)
                 return false;
             at = (at + 1) % count;

@@ -5,9 +5,9 @@
 #include "common/block_layout.h"
 
 static size_t local_bytes(const struct device *device) {
-    size_t rows = 32 * (size_t)device->words, row = block_row_bytes(device);
+    size_t rows = 32 * (size_t)device->u32s, row = block_row_bytes(device);
     return (2 + 2 * rows + block_sets(device)) * row +
-           ceil_div((ROW_SLOTS + device->words) * sizeof(u32) + rows * sizeof(u16), row) * row;
+           ceil_div((ROW_SLOTS + device->u32s) * sizeof(u32) + rows * sizeof(u16), row) * row;
 }
 
 bool stepper_fits(const struct device *device) {
@@ -47,7 +47,7 @@ static bool stage_preimages(struct stepper *stepper, const struct step_launch *l
         {.buffer = &stepper->maps},
         {.buffer = &stepper->staged},
         {.buffer = &stepper->counts},
-        {.number = (u32)launch->from.first_word},
+        {.number = (u32)launch->from.first_limb},
         {.number = (u32)launch->from.count},
         {.number = (u32)launch->first_group},
         {.number = launch->first_letter},
@@ -78,8 +78,8 @@ static bool add_up_counts(struct stepper *stepper, struct step_launch *launch) {
 static void pack_staged(struct stepper *stepper, const struct step_launch *launch) {
     struct argument arguments[] = {
         {.buffer = &stepper->staged},      {.buffer = &stepper->counts},
-        {.buffer = launch->to.buffer},     {.number = (u32)launch->to.first_word},
-        {.number = stepper->table->words},
+        {.buffer = launch->to.buffer},     {.number = (u32)launch->to.first_limb},
+        {.number = stepper->table->limbs},
     };
     blocks_launch(stepper->device, KERNEL_pack, launch->groups, sizeof(u32), arguments,
                   COUNT_OF(arguments));
@@ -91,7 +91,7 @@ bool stepper_preimages(struct stepper *stepper, struct device_list from, uint32_
     for (size_t first = 0; first < groups; first += stepper->groups) {
         struct step_launch launch = {
             .from = from,
-            .to = {to->buffer, to->first_word + to->count * stepper->table->words, 0},
+            .to = {to->buffer, to->first_limb + to->count * stepper->table->limbs, 0},
             .first_letter = first_letter,
             .bars_ghosts = barred < stepper->table->states,
             .first_group = first,

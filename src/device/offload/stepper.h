@@ -8,7 +8,7 @@ struct stepper {
     struct device *device;
     const struct table *table;
     size_t groups; /* in one launch */
-    struct buffer maps, staged, counts;
+    struct device_buffer maps, staged, counts;
     uint32_t *kept;               /* the host's copy of the counts */
     struct step_checker *checker; /* set it after stepper_open; NULL if the caller checks */
 };

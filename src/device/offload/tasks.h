@@ -4,8 +4,8 @@
 #define SYNCHRO_DEVICE_OFFLOAD_TASKS_H
 
 #include "base/budget.h"
+#include "cores/trie.h"
 #include "device/kernels.h"
-#include "sets/trie.h"
 
 #include "common/block_layout.h"
 

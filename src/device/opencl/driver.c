@@ -8,7 +8,7 @@
 #include <sys/mman.h>
 
 enum {
-    MOST_FIXED_WORDS = 32, /* wider sets share one program: unrolling no longer pays for them */
+    MOST_FIXED_U32S = 32, /* wider sets share one program: unrolling no longer pays for them */
     ALL_STAGING_BYTES = DEVICE_QUEUES * DEVICE_STAGING_BYTES,
 };
 
@@ -31,7 +31,7 @@ struct opencl {
     struct queue queues[DEVICE_QUEUES];
     struct waiter *waiter;
     char *staging;
-    struct opencl_program programs[MOST_FIXED_WORDS + 1]; /* by fixed width, a group a block */
+    struct opencl_program programs[MOST_FIXED_U32S + 1]; /* by fixed width, a group a block */
     struct opencl_program solo_program, *loaded;
 };
 
@@ -124,12 +124,12 @@ static void close_device(void *state, bool abandoned) {
     free(self);
 }
 
-static synchro_code load(void *state, uint32_t words, struct kernel_limits *limits,
+static synchro_code load(void *state, uint32_t u32s, struct kernel_limits *limits,
                          synchro_error *error) {
     struct opencl *self = state;
     /* A CPU driver takes seconds to compile, which is more than a fixed width would save. */
     bool solo = runs_solo(self->target.info);
-    uint32_t fixed = words <= MOST_FIXED_WORDS && !solo ? words : 0;
+    uint32_t fixed = u32s <= MOST_FIXED_U32S && !solo ? u32s : 0;
     self->loaded = solo ? &self->solo_program : &self->programs[fixed];
     if (!self->loaded->program && opencl_program_build(&self->target, fixed, self->loaded, error))
         return SYNCHRO_ERROR_DEVICE;

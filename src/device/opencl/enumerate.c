@@ -19,27 +19,27 @@ enum {
     TOPOLOGY_IS_PCI_AMD = 1,
 };
 
-struct probe {
+struct queried_device {
     const struct opencl_api *api;
     cl_device_id device;
 };
 
-static bool query(struct probe probe, cl_device_info name, void *value, size_t size) {
+static bool query(struct queried_device probe, cl_device_info name, void *value, size_t size) {
     return probe.api->clGetDeviceInfo(probe.device, name, size, value, NULL) == CL_SUCCESS;
 }
 
-static bool query_flag(struct probe probe, cl_device_info name) {
+static bool query_flag(struct queried_device probe, cl_device_info name) {
     cl_bool flag = CL_FALSE;
     return query(probe, name, &flag, sizeof flag) && flag;
 }
 
-static void query_text(struct probe probe, cl_device_info name, char text[DEVICE_TEXT]) {
+static void query_text(struct queried_device probe, cl_device_info name, char text[DEVICE_TEXT]) {
     char whole[LONGEST_TEXT] = "";
     query(probe, name, whole, sizeof whole - 1);
     snprintf(text, DEVICE_TEXT, "%.*s", DEVICE_TEXT - 1, whole + strspn(whole, " "));
 }
 
-static struct pci_address query_pci(struct probe probe) {
+static struct pci_address query_pci(struct queried_device probe) {
     char extensions[LONGEST_TEXT] = "";
     query(probe, CL_DEVICE_EXTENSIONS, extensions, sizeof extensions - 1);
     cl_uint khr[4], domain = 0, bus = 0, slot = 0;
@@ -62,7 +62,7 @@ static struct pci_address query_pci(struct probe probe) {
     return (struct pci_address){0};
 }
 
-static bool query_limits(struct probe probe, struct device_info *info) {
+static bool query_limits(struct queried_device probe, struct device_info *info) {
     cl_ulong memory = 0, buffer = 0, local = 0;
     cl_uint units = 0;
     size_t group = 0, extents[MOST_DIMENSIONS] = {0};
@@ -87,7 +87,7 @@ static bool at_least_1_2(const char *version) {
     return major > 1 || (major == 1 && *rest == '.' && strtol(rest + 1, NULL, 10) >= 2);
 }
 
-static const char *why_unusable(struct probe probe, const struct device_info *info) {
+static const char *why_unusable(struct queried_device probe, const struct device_info *info) {
     char language[DEVICE_TEXT];
     query_text(probe, CL_DEVICE_OPENCL_C_VERSION, language);
     if (!query_flag(probe, CL_DEVICE_AVAILABLE))
@@ -101,7 +101,7 @@ static const char *why_unusable(struct probe probe, const struct device_info *in
     return "";
 }
 
-static void describe(struct probe probe, struct device_info *info) {
+static void describe(struct queried_device probe, struct device_info *info) {
     cl_device_type type = 0;
     query(probe, CL_DEVICE_TYPE, &type, sizeof type);
     /* An emulator may claim every type at once. */
@@ -160,7 +160,7 @@ size_t opencl_enumerate(struct device_info *infos, size_t room, synchro_error *w
         }
         for (cl_uint d = 0; d < MIN(found, MOST_DEVICES) && count < room; d++, count++) {
             memcpy(infos[count].platform, name, sizeof name);
-            describe((struct probe){&api, devices[d]}, &infos[count]);
+            describe((struct queried_device){&api, devices[d]}, &infos[count]);
         }
     }
     return count;

@@ -105,11 +105,11 @@ static void save(const struct opencl_api *api, uint64_t key, cl_program program)
     free(binary);
 }
 
-synchro_code opencl_program_build(const struct opencl_target *target, uint32_t words,
+synchro_code opencl_program_build(const struct opencl_target *target, uint32_t u32s,
                                   struct opencl_program *program, synchro_error *error) {
     /* Without -w some drivers print their warnings, and the library must not print. */
     char options[64];
-    snprintf(options, sizeof options, "-cl-std=CL1.2 -w -D FIXED_WORDS=%u -D SOLO=%d", words,
+    snprintf(options, sizeof options, "-cl-std=CL1.2 -w -D FIXED_U32S=%u -D SOLO=%d", u32s,
              runs_solo(target->info));
     uint64_t key = key_of(target->info, options);
     if (restore(target, key, options, program))

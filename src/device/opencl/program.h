@@ -17,8 +17,8 @@ struct opencl_program {
     struct kernel_limits limits[KERNEL_COUNT];
 };
 
-/* From the cache if it can. With 0 `words` the kernels take any width. Empty after a failure. */
-synchro_code opencl_program_build(const struct opencl_target *target, uint32_t words,
+/* From the cache if it can. With 0 `u32s` the kernels take any width. Empty after a failure. */
+synchro_code opencl_program_build(const struct opencl_target *target, uint32_t u32s,
                                   struct opencl_program *program, synchro_error *error);
 void opencl_program_release(const struct opencl_target *target, struct opencl_program *program);
 

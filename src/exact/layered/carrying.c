@@ -1,7 +1,7 @@
 #include "exact/layered/carrying.h"
 
 #include "base/util.h"
-#include "sets/carry.h"
+#include "cores/carry.h"
 
 #include <string.h>
 
@@ -39,7 +39,7 @@ static void count_task(void *context, size_t number, unsigned worker) {
         return;
     open_task(c, number, &task);
     for (uint32_t row = 0; row < GUARD_ROWS; row++)
-        before.places[row] = c->chain->places[task.carry.rows[row] / GUARD_ROW_WORDS];
+        before.places[row] = c->chain->places[task.carry.rows[row] / GUARD_ROW_LIMBS];
     chain_classify(&before, task.cores, task.slots, c->places[number]);
 }
 
@@ -57,11 +57,11 @@ static void write_task(void *context, size_t number, unsigned worker) {
 }
 
 /* The sample borrows the start of the room for the results. */
-static void choose_chain(const struct carrying *job, double least, struct chain *chain) {
-    const uint64_t none[GUARD_MAX_WORDS] = {0};
+static void choose_chain(const struct carrying *job, double fewest_cores, struct chain *chain) {
+    const uint64_t none[GUARD_MAX_LIMBS] = {0};
     struct core_range sample = {job->out, 0, MIN(job->covers->count, CHAIN_SAMPLE)};
     carry_sample(&job->frame->table, job->letters, job->covers, job->out, sample.count);
-    chain_choose(chain, sample, job->out->count, none, job->frame->guard_words, least);
+    chain_choose(chain, sample, job->out->count, none, job->frame->guard_limbs, fewest_cores);
 }
 
 static void assign_places(const struct carrier *c, size_t tasks, uint32_t *counts) {
@@ -76,7 +76,7 @@ static void assign_places(const struct carrier *c, size_t tasks, uint32_t *count
     }
 }
 
-bool carry_into_chain(const struct carrying *job, double least, struct chain *chain,
+bool carry_into_chain(const struct carrying *job, double fewest_cores, struct chain *chain,
                       uint32_t *counts) {
     struct search *search = job->frame->search;
     struct carrier c = {job, chain, (uint32_t)word_count(job->frame->table.letters, job->letters),
@@ -86,7 +86,7 @@ bool carry_into_chain(const struct carrying *job, double least, struct chain *ch
     if (!c.places)
         return false;
     job->out->count = job->covers->count * c.endings;
-    choose_chain(job, least, chain);
+    choose_chain(job, fewest_cores, chain);
     pool_for(search->pool, tasks, count_task, &c);
     assign_places(&c, tasks, counts);
     pool_for(search->pool, tasks, write_task, &c);

@@ -16,7 +16,7 @@ struct carrying {
 
 /* Chooses the chain as chain_choose does, fills `out` in the order of its slots, and counts the
  * cores of each. False if the budget refuses or the search was stopped. */
-bool carry_into_chain(const struct carrying *job, double least, struct chain *chain,
+bool carry_into_chain(const struct carrying *job, double fewest_cores, struct chain *chain,
                       uint32_t *counts);
 
 #endif

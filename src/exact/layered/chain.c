@@ -14,24 +14,24 @@ enum {
 };
 
 /* Runs `call` with STAGES as a constant for the common sizes, so that its loops unroll. */
-#define STAGE_CASE(stages, call)                                                                   \
-    case stages: {                                                                                 \
-        enum { STAGES = (stages) };                                                                \
+#define GUARD_COUNT_CASE(guards_each, call)                                                        \
+    case guards_each: {                                                                            \
+        enum { GUARDS_EACH = (guards_each) };                                                      \
         call;                                                                                      \
         break;                                                                                     \
     }
-#define BY_STAGES(stages, call)                                                                    \
-    switch (stages) {                                                                              \
-        STAGE_CASE(2, call)                                                                        \
-        STAGE_CASE(3, call)                                                                        \
+#define BY_GUARD_COUNT(guards_each, call)                                                          \
+    switch (guards_each) {                                                                         \
+        GUARD_COUNT_CASE(2, call)                                                                  \
+        GUARD_COUNT_CASE(3, call)                                                                  \
     default: {                                                                                     \
-        const uint32_t STAGES = (stages);                                                          \
+        const uint32_t GUARDS_EACH = (guards_each);                                                \
         call;                                                                                      \
     }                                                                                              \
     }
 
 /* The sampled cores that each row is in, as a list linked through their entries. */
-struct census {
+struct row_tally {
     int32_t holders[GUARD_ROWS];
     uint16_t last[GUARD_ROWS];
     uint16_t before[CHAIN_SAMPLE * 16 + 1];
@@ -39,8 +39,8 @@ struct census {
     bool gone[CHAIN_SAMPLE];
 };
 
-static size_t take_census(struct census *census, struct core_range cores, size_t total) {
-    size_t width = (size_t)cores.list->stages * GUARD_STATES;
+static size_t take_census(struct row_tally *census, struct core_range cores, size_t total) {
+    size_t width = (size_t)cores.list->guards_each * GUARD_STATES;
     size_t size = MIN(MAX(total / SAMPLE_SHARE, SAMPLE_LEAST), CHAIN_SAMPLE);
     size = MIN(MIN(size, cores.count), (COUNT_OF(census->before) - 1) / width);
     memset(census->holders, 0, sizeof census->holders);
@@ -53,7 +53,7 @@ static size_t take_census(struct census *census, struct core_range cores, size_t
     for (size_t i = 0, entry = 1; i < size; i++) {
         const uint16_t *core = core_rows(cores.list, census->cores[i]);
         for (size_t j = 0; j < width; j++) {
-            uint32_t row = core[j] / GUARD_ROW_WORDS;
+            uint32_t row = core[j] / GUARD_ROW_LIMBS;
             census->holders[row]++;
             census->before[entry + j] = census->last[row];
             census->last[row] = (uint16_t)(entry + j);
@@ -63,30 +63,30 @@ static size_t take_census(struct census *census, struct core_range cores, size_t
     return size;
 }
 
-static void drop_holders(struct census *census, const struct core_list *list, uint32_t row) {
-    uint32_t width = list->stages * GUARD_STATES;
+static void drop_holders(struct row_tally *census, const struct core_list *list, uint32_t row) {
+    uint32_t width = list->guards_each * GUARD_STATES;
     for (uint32_t entry = census->last[row]; entry; entry = census->before[entry]) {
         uint32_t i = (entry - 1) / width;
         const uint16_t *core = core_rows(list, census->cores[i]);
         for (size_t j = 0; !census->gone[i] && j < width; j++)
-            census->holders[core[j] / GUARD_ROW_WORDS]--;
+            census->holders[core[j] / GUARD_ROW_LIMBS]--;
         census->gone[i] = true;
     }
 }
 
 void chain_choose(struct chain *chain, struct core_range cores, size_t total, const uint64_t *known,
-                  uint32_t words, double least) {
-    struct census census;
-    uint32_t rows = 64 * words + 1;
+                  uint32_t limbs, double fewest_cores) {
+    struct row_tally census;
+    uint32_t rows = 64 * limbs + 1;
     double scale = (double)total / (double)take_census(&census, cores, total);
-    for (uint32_t w = 0; w < words; w++)
+    for (uint32_t w = 0; w < limbs; w++)
         for (uint64_t bits = known[w]; bits; bits &= bits - 1)
             census.holders[1 + 64 * w + (uint32_t)__builtin_ctzll(bits)] = 0;
     for (chain->length = 0; chain->length < CHAIN_SLOTS - 1;) {
         int32_t most = 0;
         for (uint32_t row = 1; row < rows; row++)
             most = MAX(most, census.holders[row]);
-        if (most * scale < least || (chain->length && scale > 1 && most < SAMPLE_HOLDERS))
+        if (most * scale < fewest_cores || (chain->length && scale > 1 && most < SAMPLE_HOLDERS))
             break;
         uint32_t row = 1;
         while (census.holders[row] < most)
@@ -96,19 +96,19 @@ void chain_choose(struct chain *chain, struct core_range cores, size_t total, co
     }
     memset(chain->places, 0, sizeof chain->places);
     for (uint32_t i = 0; i < chain->length; i++)
-        chain->places[chain->rows[i] / GUARD_ROW_WORDS] = (uint64_t)1 << i;
+        chain->places[chain->rows[i] / GUARD_ROW_LIMBS] = (uint64_t)1 << i;
     chain->rows[chain->length] = GUARD_PADDING;
 }
 
-_Static_assert(GUARD_ROW_WORDS == sizeof(uint64_t), "a row is a byte offset into the places");
+_Static_assert(GUARD_ROW_LIMBS == sizeof(uint64_t), "a row is a byte offset into the places");
 
 static inline void classify(const struct chain *chain, const uint16_t *core, size_t count,
-                            uint32_t stages, uint8_t *restrict slots) {
+                            uint32_t guards_each, uint8_t *restrict slots) {
     const char *places = (const char *)chain->places;
     const uint64_t rest = (uint64_t)1 << chain->length;
     for (size_t i = 0; i < count; i++) {
         uint64_t held = rest;
-        for (uint32_t j = 0; j < stages * GUARD_STATES; j++)
+        for (uint32_t j = 0; j < guards_each * GUARD_STATES; j++)
             held |= *(const uint64_t *)(places + *core++);
         slots[i] = (uint8_t)__builtin_ctzll(held);
     }
@@ -116,8 +116,8 @@ static inline void classify(const struct chain *chain, const uint16_t *core, siz
 
 void chain_classify(const struct chain *chain, struct core_range cores, uint8_t *slots,
                     uint32_t *counts) {
-    BY_STAGES(cores.list->stages, classify(chain, core_rows(cores.list, cores.first), cores.count,
-                                           STAGES, slots + cores.first))
+    BY_GUARD_COUNT(cores.list->guards_each, classify(chain, core_rows(cores.list, cores.first),
+                                                     cores.count, GUARDS_EACH, slots + cores.first))
     for (size_t i = cores.first; i < cores.first + cores.count; i++)
         counts[slots[i]]++;
 }
@@ -136,21 +136,22 @@ void chain_sort_start(struct chain_sort *sort, struct core_range cores, uint8_t 
 
 /* Each swap puts one core in its place. What it gets back waits for a later round, so that no swap
  * depends on the one before. */
-static inline void swap_out(struct chain_sort *sort, size_t first, size_t end, uint32_t stages) {
+static inline void swap_out(struct chain_sort *sort, size_t first, size_t end,
+                            uint32_t guards_each) {
     struct guard *guards = sort->list->guards;
-    uint32_t *words = sort->list->words;
+    uint32_t *word_ids = sort->list->word_ids;
     uint8_t *slots = sort->slots;
     for (size_t i = first; i < end; i++) {
         size_t to = sort->next[slots[i]]++;
-        __builtin_prefetch(guards + (to + AHEAD) * stages, 1);
-        for (uint32_t stage = 0; stage < stages; stage++) {
-            struct guard guard = guards[i * stages + stage];
-            guards[i * stages + stage] = guards[to * stages + stage];
-            guards[to * stages + stage] = guard;
+        __builtin_prefetch(guards + (to + AHEAD) * guards_each, 1);
+        for (uint32_t g = 0; g < guards_each; g++) {
+            struct guard guard = guards[i * guards_each + g];
+            guards[i * guards_each + g] = guards[to * guards_each + g];
+            guards[to * guards_each + g] = guard;
         }
-        uint32_t word = words[i];
-        words[i] = words[to];
-        words[to] = word;
+        uint32_t word_id = word_ids[i];
+        word_ids[i] = word_ids[to];
+        word_ids[to] = word_id;
         slots[i] = slots[to];
     }
 }
@@ -158,7 +159,7 @@ static inline void swap_out(struct chain_sort *sort, size_t first, size_t end, u
 void chain_sort_step(struct chain_sort *sort, size_t most) {
     for (most = MIN(most, sort->left); most; sort->slot = (sort->slot + 1) % CHAIN_SLOTS) {
         size_t first = sort->next[sort->slot], some = MIN(sort->ends[sort->slot] - first, most);
-        BY_STAGES(sort->list->stages, swap_out(sort, first, first + some, STAGES))
+        BY_GUARD_COUNT(sort->list->guards_each, swap_out(sort, first, first + some, GUARDS_EACH))
         most -= some;
         sort->left -= some;
     }

@@ -3,7 +3,7 @@
 #ifndef SYNCHRO_EXACT_LAYERED_CHAIN_H
 #define SYNCHRO_EXACT_LAYERED_CHAIN_H
 
-#include "sets/core_list.h"
+#include "cores/core_list.h"
 
 enum {
     CHAIN_SLOTS = 64,
@@ -19,14 +19,15 @@ struct core_range {
 struct chain {
     uint32_t length;
     uint16_t rows[CHAIN_SLOTS];
-    /* By row / GUARD_ROW_WORDS: the bit of its place in the chain, or 0. */
+    /* By row / GUARD_ROW_LIMBS: the bit of its place in the chain, or 0. */
     uint64_t places[GUARD_ROWS];
 };
 
-/* From a sample of `cores`, which stand for `total`. Each state is held by about `least` of those
- * or more, lies in a set's first `words` words, and is none of `known`. The chain may be empty. */
+/* From a sample of `cores`, which stand for `total`. Each state is held by about `fewest_cores` of
+ * those or more, lies in a set's first `limbs` limbs, and is none of `known`. The chain may be
+ * empty. */
 void chain_choose(struct chain *chain, struct core_range cores, size_t total, const uint64_t *known,
-                  uint32_t words, double least);
+                  uint32_t limbs, double fewest_cores);
 /* Writes each core's slot, and adds it to `counts`. `slots` is indexed as the list is. */
 void chain_classify(const struct chain *chain, struct core_range cores, uint8_t *slots,
                     uint32_t *counts);

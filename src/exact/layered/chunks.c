@@ -13,7 +13,7 @@ enum { CLAIMS_A_RANK = 64 };
 enum { RANKS_A_CHUNK_COUNT = 16 };
 
 unsigned chunks_ranks(const struct search *search) {
-    return search->ledger && search->ledger->crew ? search->ledger->crew->ranks : 1;
+    return search->ledger && search->ledger->helpers ? search->ledger->helpers->ranks : 1;
 }
 
 uint32_t chunks_letters(const struct search *search, uint64_t most_letters) {
@@ -36,7 +36,7 @@ bool chunks_open(struct chunks *chunks, struct search *search, struct cut cut, u
                               .tail = cut.tail,
                               .letters = cut.letters,
                               .pads = pads,
-                              .swept = length,
+                              .local_length = length,
                               .length = length,
                               .count = count,
                               .open = count,
@@ -146,16 +146,16 @@ void chunks_rewind(struct chunks *chunks) {
 }
 
 bool chunks_claim(struct chunks *chunks, size_t most, struct claim *claim) {
-    if (chunks->search->upper <= chunks->swept)
+    if (chunks->search->upper <= chunks->local_length)
         return false;
-    if (chunks->foreman)
-        return chunks->foreman->claim(chunks->foreman, chunks->swept, most, claim);
+    if (chunks->remote_queue)
+        return chunks->remote_queue->claim(chunks->remote_queue, chunks->local_length, most, claim);
     return chunks_claim_for(chunks, 0, most, claim);
 }
 
 size_t chunks_unclaimed(struct chunks *chunks) {
-    if (chunks->foreman)
-        return chunks->foreman->unclaimed(chunks->foreman);
+    if (chunks->remote_queue)
+        return chunks->remote_queue->unclaimed(chunks->remote_queue);
     pthread_mutex_lock(&chunks->lock);
     size_t left = ceil_div(chunks->unclaimed, chunks->ranks);
     pthread_mutex_unlock(&chunks->lock);
@@ -163,8 +163,8 @@ size_t chunks_unclaimed(struct chunks *chunks) {
 }
 
 void chunks_refute(struct chunks *chunks, struct claim claim) {
-    if (chunks->foreman)
-        chunks->foreman->refute(chunks->foreman, chunks->swept, claim);
+    if (chunks->remote_queue)
+        chunks->remote_queue->refute(chunks->remote_queue, chunks->local_length, claim);
     else
-        chunks_refute_for(chunks, 0, chunks->swept, claim);
+        chunks_refute_for(chunks, 0, chunks->local_length, claim);
 }

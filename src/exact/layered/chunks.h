@@ -17,23 +17,24 @@ struct claim {
 };
 
 /* On a rank that helps another, the queue is that one's. */
-struct foreman {
+struct remote_queue {
     unsigned ranks;
-    bool (*claim)(struct foreman *foreman, uint64_t length, size_t most, struct claim *claim);
-    size_t (*unclaimed)(struct foreman *foreman);
-    void (*refute)(struct foreman *foreman, uint64_t length, struct claim claim);
-    /* After a sweep: hands in any word and what is still claimed, and waits for a shorter length
-     * to sweep at. 0 if there will be none. */
-    uint64_t (*rest)(struct foreman *foreman, uint64_t length);
+    bool (*claim)(struct remote_queue *remote_queue, uint64_t length, size_t most,
+                  struct claim *claim);
+    size_t (*unclaimed)(struct remote_queue *remote_queue);
+    void (*refute)(struct remote_queue *remote_queue, uint64_t length, struct claim claim);
+    /* After a backward search: hands in any word and what is still claimed, and waits for a shorter
+     * length to search at. 0 if there will be none. */
+    uint64_t (*rest)(struct remote_queue *remote_queue, uint64_t length);
 };
 
 struct chunks {
     struct search *search;
-    struct foreman *foreman; /* NULL on the rank that owns the queue */
+    struct remote_queue *remote_queue; /* NULL on the rank that owns the queue */
     unsigned ranks;
     uint32_t tail, letters;
     bool pads;               /* a chunk refuted at one length is refuted at all shorter ones */
-    uint64_t swept;          /* the length that this rank sweeps at */
+    uint64_t local_length;   /* the length that this rank searches at */
     _Atomic uint64_t length; /* as in struct ledger */
     size_t count;
     atomic_size_t open;     /* not refuted */
@@ -57,7 +58,7 @@ void chunks_close(struct chunks *chunks);
 void chunks_rewind(struct chunks *chunks);
 
 /* These are thread-safe. A claim has at most `most` chunks, and at least one. There is none once a
- * word of the swept length is known. */
+ * word of the rank's length is known. */
 bool chunks_claim(struct chunks *chunks, size_t most, struct claim *claim);
 /* This rank's share of them. */
 size_t chunks_unclaimed(struct chunks *chunks);

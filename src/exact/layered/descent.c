@@ -2,7 +2,7 @@
 
 #include "base/util.h"
 
-/* Letters times the words of a set, between looks at the limits. */
+/* Letters times the limbs of a set, between looks at the limits. */
 enum { MOST_AT_ONCE = 8192 };
 
 static bool may_go_on(const struct batch_job *job) {
@@ -22,7 +22,7 @@ static bool descend(struct descent *descent, uint32_t from) {
         else if (engine->counts[to] + count > job->batch_sets && !descent->on_full(descent))
             return false;
         size_t room = last ? job->batch_sets - engine->counts[to] : job->list_sets;
-        some = (uint32_t)MIN(MIN(room / count, letters - letter), MOST_AT_ONCE / job->root->words);
+        some = (uint32_t)MIN(MIN(room / count, letters - letter), MOST_AT_ONCE / job->root->limbs);
         if (!may_go_on(job) || !engine->step(engine, from, letter, some, to))
             return false;
         if (last ? descent->eager && !descent->on_full(descent) : !descend(descent, to))

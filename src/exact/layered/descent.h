@@ -2,7 +2,7 @@
 #ifndef SYNCHRO_EXACT_LAYERED_DESCENT_H
 #define SYNCHRO_EXACT_LAYERED_DESCENT_H
 
-#include "device/batch.h"
+#include "device/batch_engine.h"
 #include "exact/layered/chunks.h"
 
 enum { DESCENT_PREFIX = 32 };

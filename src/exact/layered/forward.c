@@ -35,17 +35,18 @@ static void file_cores(struct maker *maker, struct core_list *held) {
 static void run_task(void *context, size_t task, unsigned worker) {
     struct maker *maker = context;
     struct hand *hand = &maker->hands[worker];
-    uint64_t word = task * maker->task_words, end = MIN(word + maker->task_words, maker->words);
-    while (word < end && !search_stopped(maker->search)) {
-        for (int i = 0; i < WORDS_A_LOOK && word < end && hand->held.count < HELD_CORES; i++)
-            word = coverer_run(&hand->coverer, word, &hand->held);
+    uint64_t word_id = task * maker->task_words,
+             end = MIN(word_id + maker->task_words, maker->words);
+    while (word_id < end && !search_stopped(maker->search)) {
+        for (int i = 0; i < WORDS_A_LOOK && word_id < end && hand->held.count < HELD_CORES; i++)
+            word_id = coverer_run(&hand->coverer, word_id, &hand->held);
         file_cores(maker, &hand->held);
     }
 }
 
 static size_t hand_bytes(const struct cover_rule *rule) {
     return coverer_bytes(rule) +
-           (HELD_CORES + rule->base->count) * core_bytes(core_stages(rule->least));
+           (HELD_CORES + rule->base->count) * core_bytes(guards_for(rule->core_size));
 }
 
 /* Counts the cores in `made`, and writes them if they fit. False if the budget refuses. */
@@ -63,7 +64,7 @@ static bool make_on_cpu(const struct frame *frame, const struct shape *shape, st
     bool fits = maker.hands;
     for (size_t i = 0; fits && i < threads; i++) {
         struct hand *hand = &maker.hands[i];
-        hand->held.stages = out->stages;
+        hand->held.guards_each = out->guards_each;
         fits = coverer_open(&hand->coverer, &rule, frame->simd, search->budget) &&
                core_list_resize(&hand->held, search->budget, HELD_CORES + frame->base.count);
     }
@@ -82,11 +83,11 @@ static bool make_on_cpu(const struct frame *frame, const struct shape *shape, st
 
 bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores,
                    struct device **maker) {
-    *cores = (struct core_list){.stages = core_stages(shape->least)};
+    *cores = (struct core_list){.guards_each = guards_for(shape->core_size)};
     struct search *search = frame->search;
     struct cover_rule rule = shape_rule(frame, shape);
     size_t left = budget_left(search->budget), made = 0;
-    size_t room = (left - MIN(left, hand_bytes(&rule))) / core_bytes(cores->stages);
+    size_t room = (left - MIN(left, hand_bytes(&rule))) / core_bytes(cores->guards_each);
     size_t most = word_count(frame->table.letters, rule.depth) * frame->base.count;
     size_t capacity = MIN(MIN((size_t)(2 * shape_covered(frame, shape)) + 64, most), room / 8 * 7);
     /* If the estimate was too low, the second round knows the number. */

@@ -14,7 +14,7 @@
 /* Random letters over which the weights of the states are averaged. */
 enum { WEIGHING_STEPS = 8 };
 
-static struct set_list *add_level(struct levels *levels, uint32_t words, struct budget *budget) {
+static struct set_list *add_level(struct levels *levels, uint32_t limbs, struct budget *budget) {
     uint32_t depth = levels->lists ? levels->depth + 1 : 0;
     if (!levels->lists || depth == levels->capacity) {
         struct set_list *lists =
@@ -25,7 +25,7 @@ static struct set_list *add_level(struct levels *levels, uint32_t words, struct 
         levels->capacity = 2 * depth + 16;
     }
     levels->depth = depth;
-    levels->lists[depth] = (struct set_list){.words = words};
+    levels->lists[depth] = (struct set_list){.limbs = limbs};
     return &levels->lists[depth];
 }
 
@@ -40,7 +40,7 @@ static void free_levels(struct levels *levels, struct budget *budget) {
 static bool deepen(struct frame *frame, struct levels *levels, const struct table *table,
                    enum step_kind kind, uint64_t most_depth, size_t enough) {
     struct budget *budget = frame->search->budget;
-    size_t set_bytes = table->words * sizeof(uint64_t);
+    size_t set_bytes = table->limbs * sizeof(uint64_t);
     struct stepping how = {frame, table, kind, NULL, table->letters};
     while (levels->depth < MIN(most_depth, UINT32_MAX / 4) && !search_stopped(frame->search)) {
         struct set_list from = levels->lists[levels->depth];
@@ -51,7 +51,7 @@ static bool deepen(struct frame *frame, struct levels *levels, const struct tabl
             most * set_bytes > budget_left(budget) / 32 / pool_threads(frame->search->pool);
         if (!from.count || (large && enough != SIZE_MAX))
             break;
-        struct set_list *to = add_level(levels, table->words, budget);
+        struct set_list *to = add_level(levels, table->limbs, budget);
         if (!to || !list_resize(to, budget, most))
             return false;
         step_list(&how, &from, to);
@@ -99,10 +99,10 @@ static int heavier_first(const void *a, const void *b) {
 static uint32_t list_reachable(const struct frame *frame, uint16_t *states, float *mass) {
     const struct table *whole = &frame->whole;
     const struct set_list *last = &frame->forward.lists[frame->forward.depth];
-    uint64_t seen[MAX_SET_WORDS] = {0};
+    uint64_t seen[MAX_SET_LIMBS] = {0};
     uint32_t count = 0;
     for (size_t i = 0; i < last->count; i++)
-        for (uint32_t w = 0; w < last->words; w++)
+        for (uint32_t w = 0; w < last->limbs; w++)
             seen[w] |= list_at(last, i)[w];
     for (uint32_t q = 0; q < whole->states; q++)
         if (set_has(seen, q))
@@ -114,7 +114,7 @@ static uint32_t list_reachable(const struct frame *frame, uint16_t *states, floa
 }
 
 /* Sorts the states by how often random words end in them. Cores consist of the first ones, so
- * guards can do without the others. Returns the words that guards need. */
+ * guards can do without the others. Returns the limbs that guards need. */
 static uint32_t rank_states(const struct frame *frame, uint16_t *states, uint32_t count,
                             float *mass, struct weighed *ranking) {
     size_t n = frame->whole.states;
@@ -138,17 +138,17 @@ static uint32_t rank_states(const struct frame *frame, uint16_t *states, uint32_
         needed = covered < total ? i + 1 : needed;
         covered += ranking[i].weight;
     }
-    return MIN(set_words(needed), GUARD_MAX_WORDS);
+    return MIN(set_limbs(needed), GUARD_MAX_LIMBS);
 }
 
 static bool translate_ends(struct frame *frame, const uint16_t *states) {
     uint16_t *number = frame->numbers;
     struct budget *budget = frame->search->budget;
     const struct set_list *last = &frame->forward.lists[frame->forward.depth];
-    struct set_list *singletons = add_level(&frame->backward, frame->table.words, budget);
+    struct set_list *singletons = add_level(&frame->backward, frame->table.limbs, budget);
     if (!singletons)
         return false;
-    uint64_t endings[MAX_SET_WORDS];
+    uint64_t endings[MAX_SET_LIMBS];
     search_endings(frame->search, endings);
     for (uint32_t q = 0; q < MIN(frame->table.states, frame->table.ghost); q++) {
         number[states[q]] = (uint16_t)q;
@@ -197,7 +197,7 @@ static bool drop_unreachable(struct frame *frame, uint64_t length) {
     bool done = states && frame->numbers && mass && ranking;
     if (done) {
         uint32_t count = list_reachable(frame, states, mass);
-        frame->guard_words = rank_states(frame, states, count, mass, ranking);
+        frame->guard_limbs = rank_states(frame, states, count, mass, ranking);
         done =
             table_init(&frame->table, frame->search->question.automaton, states, count, budget) &&
             (!wants_ghosts(frame, length) || table_add_ghost(&frame->table, budget)) &&
@@ -213,11 +213,11 @@ static bool open_start(struct frame *frame) {
     const struct question *question = &frame->search->question;
     struct budget *budget = frame->search->budget;
     uint32_t n = question->automaton->states;
-    frame->scratch = budget_alloc(budget, simd_scratch_bytes(set_words(n + 1)), 1);
+    frame->scratch = budget_alloc(budget, simd_scratch_bytes(set_limbs(n + 1)), 1);
     if (!frame->scratch || !table_init(&frame->whole, question->automaton, NULL, n, budget))
         return false;
     frame->whole.doomed = doomed_state(question);
-    struct set_list *first = add_level(&frame->forward, frame->whole.words, budget);
+    struct set_list *first = add_level(&frame->forward, frame->whole.limbs, budget);
     uint64_t *start = first ? list_push(first, budget) : NULL;
     for (uint32_t q = 0; start && q < n; q++)
         if (!question->start || question->start[q])

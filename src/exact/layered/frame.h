@@ -2,9 +2,9 @@
 #ifndef SYNCHRO_EXACT_LAYERED_FRAME_H
 #define SYNCHRO_EXACT_LAYERED_FRAME_H
 
+#include "cores/simd.h"
 #include "search/ledger.h"
 #include "search/search.h"
-#include "sets/simd.h"
 
 /* lists[d] holds the extreme sets among the images, or preimages, under words of d letters. */
 struct levels {
@@ -21,7 +21,7 @@ struct frame {
     /* Only the states that can still be reached after the forward levels, the likeliest first. */
     struct table table;
     uint16_t *numbers; /* by state of `whole`: its number in `table`, if it has one */
-    uint32_t guard_words;
+    uint32_t guard_limbs;
     struct sliced_list base; /* the last forward level, over `table` */
     struct levels backward;  /* over `table`; the last is the root of every chunk */
     unsigned other_ranks;    /* each repeats the forward side */

@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "exact/layered/backward.h"
 #include "exact/layered/pass.h"
-#include "exact/layered/sweep.h"
 #include "exact/layered/tuning.h"
 #include "heuristics/beam.h"
 
@@ -77,7 +77,7 @@ static bool fresh_start_pays(const struct pass *pass, uint64_t length) {
         open += !ledger->refuted[i];
     double left = pass->shape.work * (double)open / (double)ledger->count;
     if (left <= layered_tuned(search, LADDER_WORK) ||
-        sweep_depth(&pass->frame, pass->shape.steps, length) > ledger->cut.letters + 1)
+        backward_depth(&pass->frame, pass->shape.steps, length) > ledger->cut.letters + 1)
         return false;
     struct pass fresh;
     bool pays = !pass_open(&fresh, search, length, NULL, chunks_ranks(search), NULL) &&

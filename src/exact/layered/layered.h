@@ -5,7 +5,7 @@
 #include "search/ledger.h"
 #include "search/search.h"
 
-struct foreman;
+struct remote_queue;
 
 extern const struct tunable layered_tunables[];
 
@@ -16,8 +16,8 @@ synchro_code layered_search(struct search *search, synchro_error *error);
  */
 synchro_code layered_search_after_beam(struct search *search, double beam_width,
                                        synchro_error *error);
-/* Sweeps the chunks that another rank hands out, from `length` down, until it has no more. */
-synchro_code layered_assist(struct search *search, struct foreman *foreman, struct cut cut,
-                            uint64_t length, synchro_error *error);
+/* Searches the chunks that another rank hands out, from `length` down, until it has no more. */
+synchro_code layered_assist(struct search *search, struct remote_queue *remote_queue,
+                            struct cut cut, uint64_t length, synchro_error *error);
 
 #endif

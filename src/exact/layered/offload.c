@@ -8,7 +8,7 @@ struct device *offload_acquire(const struct frame *frame, double sets, unsigned 
     struct search *search = frame->search;
     if (!devices_asked(search->devices) && sets < layered_tuned(search, PARALLEL_SETS))
         return NULL;
-    return devices_acquire_for(search, worker, 2 * frame->table.words);
+    return devices_acquire_for(search, worker, 2 * frame->table.limbs);
 }
 
 double offload_core_cost(const struct search *search) {

@@ -1,4 +1,4 @@
-/* What the layered search gives to a device, beside the chunks of a sweep. */
+/* What the layered search gives to a device, beside the chunks of a backward search. */
 #ifndef SYNCHRO_EXACT_LAYERED_OFFLOAD_H
 #define SYNCHRO_EXACT_LAYERED_OFFLOAD_H
 

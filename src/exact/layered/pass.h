@@ -1,4 +1,4 @@
-/* One set of cores, and the sweeps that use it, on one rank or several. */
+/* One set of cores, and the backward searches that use it, on one rank or several. */
 #ifndef SYNCHRO_EXACT_LAYERED_PASS_H
 #define SYNCHRO_EXACT_LAYERED_PASS_H
 
@@ -26,7 +26,7 @@ bool pass_has_ends(const struct pass *pass);
 /* Chooses the shape for the memory that is left. */
 synchro_code pass_plan(struct pass *pass, uint64_t length, synchro_error *error);
 
-/* Makes the cores and sweeps, until `length` is refuted or shorter words call for new cores. With
+/* Makes the cores and searches, until `length` is refuted or shorter words call for new cores. With
  * `inherit`, the frame has the ledger's cut, and what that has refuted is not searched again. */
 synchro_code pass_run(struct pass *pass, uint64_t length, bool inherit, synchro_error *error);
 

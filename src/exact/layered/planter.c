@@ -9,7 +9,7 @@ enum { TRIES_A_PLANT = 4 };
 
 /* Its set, where it was found, its word and its place. */
 static size_t plant_bytes(const struct batch_job *job) {
-    return (job->root->words + 1) * sizeof(uint64_t) + 2 * sizeof(uint32_t);
+    return (job->root->limbs + 1) * sizeof(uint64_t) + 2 * sizeof(uint32_t);
 }
 
 size_t planter_bytes(const struct batch_job *job) {
@@ -25,9 +25,9 @@ bool planter_open(struct planter *planter, const struct frame *frame, const stru
     plants->sets = budget_alloc(frame->search->budget, most, plant_bytes(job));
     if (!plants->sets)
         return false;
-    plants->found = plants->sets + most * job->root->words;
-    plants->words = (uint32_t *)(plants->found + most);
-    plants->places = plants->words + most;
+    plants->found = plants->sets + most * job->root->limbs;
+    plants->word_ids = (uint32_t *)(plants->found + most);
+    plants->places = plants->word_ids + most;
     return true;
 }
 
@@ -41,7 +41,7 @@ static uint32_t draw_base_set(struct planter *planter, uint16_t *states) {
     const struct set_list *base = &frame->forward.lists[frame->forward.depth];
     const uint64_t *set = list_at(base, random_below(&planter->random, (uint32_t)base->count));
     uint32_t count = 0;
-    for (uint32_t w = 0; w < base->words; w++)
+    for (uint32_t w = 0; w < base->limbs; w++)
         for (uint64_t bits = set[w]; bits; bits &= bits - 1)
             states[count++] = frame->numbers[64 * w + (uint32_t)__builtin_ctzll(bits)];
     return count;
@@ -70,11 +70,11 @@ static bool draw_letter(struct planter *planter, const uint16_t *states, uint32_
     return false;
 }
 
-static bool draw_image(struct planter *planter, uint64_t *set, uint32_t *word) {
+static bool draw_image(struct planter *planter, uint64_t *set, uint32_t *word_id) {
     const struct table *table = &planter->frame->table;
     uint16_t states[SYNCHRO_MAX_STATES + 1];
     uint32_t count = draw_base_set(planter, states);
-    *word = 0;
+    *word_id = 0;
     for (uint32_t step = 0; step < planter->job->cores->depth; step++) {
         uint32_t letter = 0;
         if (!draw_letter(planter, states, count, &letter))
@@ -82,9 +82,9 @@ static bool draw_image(struct planter *planter, uint64_t *set, uint32_t *word) {
         const uint16_t *map = table_map(table, letter);
         for (uint32_t i = 0; i < count; i++)
             states[i] = map[states[i]];
-        *word = *word * table->letters + letter;
+        *word_id = *word_id * table->letters + letter;
     }
-    memset(set, 0, table->words * sizeof *set);
+    memset(set, 0, table->limbs * sizeof *set);
     for (uint32_t i = 0; i < count; i++)
         set_add(set, states[i]);
     return table->doomed >= table->states || !set_has(set, table->doomed);
@@ -115,7 +115,7 @@ void planter_draw(struct planter *planter, size_t count) {
     for (size_t tries = 0; plants->count < wanted && tries < TRIES_A_PLANT * wanted; tries++) {
         size_t i = plants->count;
         plants->found[i] = NO_POSITION;
-        if (draw_image(planter, plants->sets + i * planter->job->root->words, &plants->words[i]))
+        if (draw_image(planter, plants->sets + i * planter->job->root->limbs, &plants->word_ids[i]))
             plants->count++;
     }
     draw_places(planter, count);
@@ -124,7 +124,7 @@ void planter_draw(struct planter *planter, size_t count) {
 bool planter_all_found(const struct planter *planter) {
     const struct plants *plants = &planter->plants;
     for (size_t i = 0; i < plants->count; i++)
-        if (plants->found[i] / planter->frame->base.count != plants->words[i])
+        if (plants->found[i] / planter->frame->base.count != plants->word_ids[i])
             return false;
     return true;
 }

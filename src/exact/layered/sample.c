@@ -16,7 +16,7 @@ enum {
     PROBED_SETS = 2048,
     PROBED_CORES = 256,
     TRUSTED_HITS = 40,
-    LONGEST = 64 * GUARD_MAX_WORDS,
+    LONGEST = 64 * GUARD_MAX_LIMBS,
 };
 
 /* Keeps evenly spread blocks, about `size` sets in all. */
@@ -30,7 +30,7 @@ static void thin(struct set_list *sets, size_t size, uint64_t *random) {
         size_t first = run * (low + random_below(random, (uint32_t)(high - low)));
         size_t count = MIN(run, sets->count - first);
         memmove(list_at(sets, kept), list_at(sets, first),
-                count * sets->words * sizeof *sets->rows);
+                count * sets->limbs * sizeof *sets->rows);
         kept += count;
     }
     sets->count = kept;
@@ -53,7 +53,7 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
     struct budget *budget = frame->search->budget;
     uint32_t letters = MIN(table->letters, SAMPLED_LETTERS);
     uint64_t random = from->sets.count;
-    to->sets = (struct set_list){.words = table->words};
+    to->sets = (struct set_list){.limbs = table->limbs};
     if (!list_resize(&to->sets, budget, from->sets.count * letters))
         return false;
     uint32_t chosen[SAMPLED_LETTERS];
@@ -67,30 +67,30 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
         ghosts += set_has(list_at(&to->sets, i), table->ghost);
     to->fresh = to->total * (1 - (double)ghosts / (double)MAX(to->sets.count, 1));
     double size = MIN(MAX(to->total / BACKWARD_SHARE, BACKWARD_LEAST), BACKWARD_MOST);
-    size_t room = budget_left(budget) / 64 / (table->words * sizeof(uint64_t));
+    size_t room = budget_left(budget) / 64 / (table->limbs * sizeof(uint64_t));
     thin(&to->sets, MIN((size_t)size, room + 1), &random);
     (void)list_resize(&to->sets, budget, to->sets.count);
     return true;
 }
 
-static uint32_t states_in(const struct frame *frame, uint32_t words) {
-    return MIN(frame->table.states, 64 * words);
+static uint32_t states_in(const struct frame *frame, uint32_t limbs) {
+    return MIN(frame->table.states, 64 * limbs);
 }
 
 double sample_density(const struct frame *frame, const struct sample *backward) {
     size_t count = MIN(backward->sets.count, PROBED_SETS), members = 0;
     for (size_t i = 0; i < count; i++)
         members += set_size(list_at(&backward->sets, i * backward->sets.count / count),
-                            frame->guard_words);
-    return count ? (double)members / (double)count / states_in(frame, frame->guard_words) : 0;
+                            frame->guard_limbs);
+    return count ? (double)members / (double)count / states_in(frame, frame->guard_limbs) : 0;
 }
 
 /* chance[s]: that s given states lie in a backward set, if its members were independent. */
-static void model_chances(const struct frame *frame, const struct set_list *sets, uint32_t words,
+static void model_chances(const struct frame *frame, const struct set_list *sets, uint32_t limbs,
                           double *chance) {
-    uint32_t states = states_in(frame, words), sizes[LONGEST + 1] = {0};
+    uint32_t states = states_in(frame, limbs), sizes[LONGEST + 1] = {0};
     for (size_t i = 0; i < sets->count; i++)
-        sizes[set_size(list_at(sets, i), words)]++;
+        sizes[set_size(list_at(sets, i), limbs)]++;
     for (uint32_t size = 0; size <= states; size++) {
         double share = (double)sizes[size] / (double)sets->count;
         for (uint32_t s = 0; s <= size && share > 1e-30; s++) {
@@ -102,18 +102,18 @@ static void model_chances(const struct frame *frame, const struct set_list *sets
 
 /* Some backward sets, evenly spread, as a column of bits for each state. */
 struct probed {
-    uint32_t count, words;
+    uint32_t count, limbs;
     uint64_t *columns;
 };
 
-/* Each once, and only those in a set's first `words` words. Returns how many. */
-static uint32_t list_states(const struct core_list *cores, size_t core, uint32_t words,
+/* Each once, and only those in a set's first `limbs` limbs. Returns how many. */
+static uint32_t list_states(const struct core_list *cores, size_t core, uint32_t limbs,
                             uint16_t *states) {
-    uint64_t seen[GUARD_MAX_WORDS] = {0};
+    uint64_t seen[GUARD_MAX_LIMBS] = {0};
     uint32_t size = 0;
-    for (uint32_t i = 0; i < cores->stages * GUARD_STATES; i++) {
+    for (uint32_t i = 0; i < cores->guards_each * GUARD_STATES; i++) {
         uint32_t state = guard_state(core_rows(cores, core)[i]);
-        if (state < 64 * words && !set_has(seen, state)) {
+        if (state < 64 * limbs && !set_has(seen, state)) {
             set_add(seen, state);
             states[size++] = (uint16_t)state;
         }
@@ -128,10 +128,10 @@ static void count_hits(const uint16_t *core, uint32_t size, const struct probed 
     memset(alive, 0xff, sizeof alive);
     uint32_t s = 0, count = probed->count;
     while (count && s < size) {
-        const uint64_t *column = probed->columns + (size_t)core[s] * probed->words;
-        for (size_t i = 0; i < probed->words; i++)
+        const uint64_t *column = probed->columns + (size_t)core[s] * probed->limbs;
+        for (size_t i = 0; i < probed->limbs; i++)
             alive[i] &= column[i];
-        count = set_size(alive, probed->words);
+        count = set_size(alive, probed->limbs);
         hits[++s] += count;
     }
     while (s < most_states)
@@ -143,28 +143,28 @@ static void count_hits(const uint16_t *core, uint32_t size, const struct probed 
 double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
                        const struct sample *backward) {
     const struct set_list *sets = &backward->sets;
-    uint32_t words = frame->guard_words, most_states = cores->stages * GUARD_STATES;
+    uint32_t limbs = frame->guard_limbs, most_states = cores->guards_each * GUARD_STATES;
     if (!sets->count || !cores->count)
         return 0;
     struct probed probed = {.count = (uint32_t)MIN(sets->count, PROBED_SETS)};
-    probed.words = set_words(probed.count);
+    probed.limbs = set_limbs(probed.count);
     probed.columns =
-        budget_alloc(frame->search->budget, 64 * (size_t)words * probed.words, sizeof(uint64_t));
+        budget_alloc(frame->search->budget, 64 * (size_t)limbs * probed.limbs, sizeof(uint64_t));
     if (!probed.columns)
         return -1;
     for (uint32_t i = 0; i < probed.count; i++)
-        for (uint32_t w = 0; w < words; w++)
+        for (uint32_t w = 0; w < limbs; w++)
             for (uint64_t bits = list_at(sets, i * sets->count / probed.count)[w]; bits;
                  bits &= bits - 1)
-                set_add(probed.columns + (64 * w + (size_t)__builtin_ctzll(bits)) * probed.words,
+                set_add(probed.columns + (64 * w + (size_t)__builtin_ctzll(bits)) * probed.limbs,
                         i);
 
     double chance[LONGEST + 1] = {0}, hits[LONGEST + 1] = {0}, modelled[LONGEST + 1] = {0};
-    model_chances(frame, sets, words, chance);
+    model_chances(frame, sets, limbs, chance);
     size_t count = MIN(cores->count, PROBED_CORES);
     for (size_t i = 0; i < count; i++) {
         uint16_t core[CORE_MAX_STATES];
-        uint32_t size = list_states(cores, i * cores->count / count, words, core);
+        uint32_t size = list_states(cores, i * cores->count / count, limbs, core);
         count_hits(core, size, &probed, most_states, hits);
         for (uint32_t s = 1; s <= most_states; s++)
             modelled[s] += probed.count * chance[MIN(s, size)];

@@ -1,7 +1,7 @@
 #include "exact/layered/sample_cores.h"
 
 #include "base/util.h"
-#include "sets/carry.h"
+#include "cores/carry.h"
 
 #include <math.h>
 
@@ -12,11 +12,11 @@ enum {
 
 /* Every shape gets words with the same last letters, which decide most about their cores. So the
  * errors of two samples mostly cancel when they are compared. */
-static uint64_t sampled_word(uint32_t letters, uint32_t depth, uint64_t seed) {
-    uint64_t word = 0, random = mix64(seed);
+static uint64_t sampled_word_id(uint32_t letters, uint32_t depth, uint64_t seed) {
+    uint64_t word_id = 0, random = mix64(seed);
     for (uint64_t unit = 1; depth--; unit *= letters)
-        word += unit * random_below(&random, letters);
-    return word;
+        word_id += unit * random_below(&random, letters);
+    return word_id;
 }
 
 /* Each part takes a run of the sampled words, until it has `most` cores. */
@@ -47,7 +47,7 @@ static void sample_part(void *context, size_t number, unsigned worker) {
         else if (table->doomed < table->states)
             weight = coverer_probe(&part->coverer, &random, &part->cores);
         else
-            coverer_run(&part->coverer, sampled_word(table->letters, s->rule.depth, i),
+            coverer_run(&part->coverer, sampled_word_id(table->letters, s->rule.depth, i),
                         &part->cores);
         part->sum += weight * (double)(part->cores.count - before);
         part->tried++;
@@ -75,10 +75,10 @@ bool sample_cores(const struct frame *frame, const struct shape *shape, size_t s
                   struct core_list *cores, double *total) {
     struct budget *budget = frame->search->budget;
     struct core_sampling s = {.frame = frame, .rule = shape_rule(frame, shape)};
-    *cores = (struct core_list){.stages = core_stages(shape->least)};
+    *cores = (struct core_list){.guards_each = guards_for(shape->core_size)};
     s.words = word_count(frame->table.letters, s.rule.depth);
     s.wanted = MIN(size / CORES_A_WORD, s.words);
-    size_t part_bytes = coverer_bytes(&s.rule) + frame->base.count * core_bytes(cores->stages);
+    size_t part_bytes = coverer_bytes(&s.rule) + frame->base.count * core_bytes(cores->guards_each);
     s.parts = MIN(pool_threads(frame->search->pool), s.wanted / WORDS_A_THREAD);
     s.parts = MAX(MIN(s.parts, budget_left(budget) / 4 / part_bytes), 1);
     s.most = 8 * size / s.parts;
@@ -87,7 +87,7 @@ bool sample_cores(const struct frame *frame, const struct shape *shape, size_t s
         return false;
     bool fits = true;
     for (size_t i = 0; fits && i < s.parts; i++) {
-        s.part[i].cores.stages = cores->stages;
+        s.part[i].cores.guards_each = cores->guards_each;
         fits = coverer_open(&s.part[i].coverer, &s.rule, frame->simd, budget) &&
                core_list_resize(&s.part[i].cores, budget, s.most + frame->base.count);
     }

@@ -9,9 +9,9 @@
 
 #include <math.h>
 
-/* Work for each backward set stepped, word of such a set, pair of a set and a bucket, core that a
+/* Work for each backward set stepped, limb of such a set, pair of a set and a bucket, core that a
  * batch passes over, candidate, and block of the base in a candidate's test. */
-static const double STEP_WORK = 25, WORD_WORK = 4, PAIR_WORK = 42, PASS_WORK = 5,
+static const double STEP_WORK = 25, LIMB_WORK = 4, PAIR_WORK = 42, PASS_WORK = 5,
                     CANDIDATE_WORK = 400, BLOCK_WORK = 40;
 
 /* Work for each core of a cover, and for each block of the base beside that. */
@@ -29,7 +29,8 @@ static const double UNSAMPLED_HITS = 2;
 static const double CORES_MARGIN = 1.05;
 
 enum {
-    FIRST_LEAST = 7, /* the core size of an unplanned shape, and where a search for one starts */
+    FIRST_CORE_SIZE =
+        7, /* the core size of an unplanned shape, and where a search for one starts */
     FIRST_SHRINKAGE = 1000, /* forward sets for each core, before any were sampled */
     PLANNED_WORK = 4000000, /* below this, sampling would cost more than it saves */
     IMPROVED_WORK = 80000000,
@@ -50,7 +51,7 @@ struct planner {
 
 struct cover_rule shape_rule(const struct frame *frame, const struct shape *shape) {
     return (struct cover_rule){&frame->table, &frame->base, shape->steps - shape->carried,
-                               shape->least};
+                               shape->core_size};
 }
 
 double shape_covered(const struct frame *frame, const struct shape *shape) {
@@ -59,7 +60,7 @@ double shape_covered(const struct frame *frame, const struct shape *shape) {
 
 size_t shape_core_bytes(const struct shape *shape) {
     enum { BESIDE = 5 }; /* its cover and its place in the index at first, and then the batches */
-    return core_bytes(core_stages(shape->least)) + BESIDE;
+    return core_bytes(guards_for(shape->core_size)) + BESIDE;
 }
 
 double shape_batch_sets(double cores) {
@@ -84,7 +85,7 @@ static double forward_sets(const struct frame *frame, uint32_t steps) {
  */
 static double pairs_for_each_set(const struct shape *shape) {
     double power = MIN(0.22 + 1.3 * shape->density, 1);
-    return 1.5 * pow(MAX(shape->cores / 1000 * pow(10.0 / shape->least, 2.5), 1), power);
+    return 1.5 * pow(MAX(shape->cores / 1000 * pow(10.0 / shape->core_size, 2.5), 1), power);
 }
 
 /* Also decides whether a sieve pays. */
@@ -102,11 +103,11 @@ static double candidate_work(const struct frame *frame, struct shape *shape, dou
 /* The sets that each of some threads can join at once, beside the cores and its own lists. */
 static double batch_room(const struct planner *p, const struct shape *shape, double threads,
                          double list_sets) {
-    enum { BATCH_WORD_BYTES = 20 }; /* for a word of a set, with the join's room */
-    double words = p->frame->table.words;
-    double cores = CORES_MARGIN * shape->cores * (double)core_bytes(core_stages(shape->least));
-    double lists = (double)(p->gap - shape->steps) * list_sets * words * sizeof(uint64_t);
-    return (((double)p->left - cores) / threads - lists) / (BATCH_WORD_BYTES * words);
+    enum { BATCH_LIMB_BYTES = 20 }; /* for a limb of a set, with the join's room */
+    double limbs = p->frame->table.limbs;
+    double cores = CORES_MARGIN * shape->cores * (double)core_bytes(guards_for(shape->core_size));
+    double lists = (double)(p->gap - shape->steps) * list_sets * limbs * sizeof(uint64_t);
+    return (((double)p->left - cores) / threads - lists) / (BATCH_LIMB_BYTES * limbs);
 }
 
 static double batch_sets(const struct planner *p, const struct shape *shape) {
@@ -126,11 +127,11 @@ static bool shape_fits(const struct planner *p, const struct shape *shape) {
 static double total_work(const struct planner *p, struct shape *shape,
                          const struct sample *backward, double hit_rate) {
     const struct frame *frame = p->frame;
-    double words = frame->table.words, threads = pool_threads(frame->search->pool);
+    double limbs = frame->table.limbs, threads = pool_threads(frame->search->pool);
     double each = PAIR_WORK * pairs_for_each_set(shape);
     double candidates = UNSAMPLED_HITS * hit_rate * shape->cores * shape->sets;
     double ranks = 1.0 + frame->other_ranks;
-    return backward->listed * (STEP_WORK + WORD_WORK * words) +
+    return backward->listed * (STEP_WORK + LIMB_WORK * limbs) +
            ranks * shape_covered(frame, shape) *
                (COVER_WORK + COVER_BLOCK_WORK * (double)frame->base.blocks) +
            shape->cores * (ranks * offload_core_cost(frame->search) +
@@ -138,8 +139,8 @@ static double total_work(const struct planner *p, struct shape *shape,
            shape->sets * each + candidate_work(frame, shape, candidates);
 }
 
-static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_t least) {
-    struct shape shape = {.steps = steps, .least = least};
+static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_t core_size) {
+    struct shape shape = {.steps = steps, .core_size = core_size};
     double endings = layered_tuned(p->frame->search, CARRIED_WORDS);
     while (shape.carried < steps && pow(p->frame->table.letters, shape.carried + 1) <= endings)
         shape.carried++;
@@ -147,8 +148,8 @@ static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_
 }
 
 /* A shape that does not fit costs more than any that does, and the more the larger it is. */
-static struct shape weigh(struct planner *p, uint32_t steps, uint32_t least) {
-    struct shape shape = plain_shape(p, steps, least);
+static struct shape weigh(struct planner *p, uint32_t steps, uint32_t core_size) {
+    struct shape shape = plain_shape(p, steps, core_size);
     const struct sample *backward = backward_sample(p, steps);
     struct core_list cores = {0};
     double hit_rate = -1;
@@ -177,12 +178,13 @@ static bool worth_improving(struct planner *p, const struct shape *best) {
 
 /* Walks downhill in the size of cores, first upwards. */
 static struct shape improve_cores(struct planner *p, struct shape best) {
-    uint32_t least = best.least;
+    uint32_t core_size = best.core_size;
     for (int up = 1;
-         up >= 0 && best.least == least && !layered_tuned(p->frame->search, CORE_STATES); up--) {
+         up >= 0 && best.core_size == core_size && !layered_tuned(p->frame->search, CORE_STATES);
+         up--) {
         while (worth_improving(p, &best)) {
-            uint32_t stride = 1 + best.least / 12,
-                     next = up ? best.least + stride : best.least - stride;
+            uint32_t stride = 1 + best.core_size / 12,
+                     next = up ? best.core_size + stride : best.core_size - stride;
             if (next < 1 || next > CORE_MAX_STATES)
                 break;
             struct shape shape = weigh(p, best.steps, next);
@@ -200,7 +202,7 @@ static struct shape improve_steps(struct planner *p, struct shape best) {
     uint32_t steps = best.steps;
     for (int up = 0; up <= 1 && best.steps == steps; up++) {
         while (worth_improving(p, &best) && best.steps != (up ? p->most_steps : 0)) {
-            struct shape shape = weigh(p, up ? best.steps + 1 : best.steps - 1, best.least);
+            struct shape shape = weigh(p, up ? best.steps + 1 : best.steps - 1, best.core_size);
             if (p->cramped && best.work <= 1e200)
                 shape = improve_cores(p, shape);
             if (shape.work >= best.work && best.work <= 1e200)
@@ -212,8 +214,8 @@ static struct shape improve_steps(struct planner *p, struct shape best) {
 }
 
 /* The best size of cores changes little with the steps, so one round mostly settles both. */
-static struct shape best_shape(struct planner *p, uint32_t steps, uint32_t least) {
-    struct shape best = weigh(p, steps, least);
+static struct shape best_shape(struct planner *p, uint32_t steps, uint32_t core_size) {
+    struct shape best = weigh(p, steps, core_size);
     if (best.work > 1e200)
         best = improve_steps(p, best);
     do {
@@ -233,9 +235,9 @@ static uint32_t balanced_steps(struct planner *p) {
 }
 
 /* `sets` is what the backward side would have to list alone. Every image may need its own core. */
-static struct shape unplanned_shape(const struct planner *p, double sets, uint32_t least) {
+static struct shape unplanned_shape(const struct planner *p, double sets, uint32_t core_size) {
     for (uint32_t steps = (uint32_t)MIN(p->most_steps, 2 * p->gap / 3);; steps--) {
-        struct shape shape = plain_shape(p, steps, least);
+        struct shape shape = plain_shape(p, steps, core_size);
         shape.cores = forward_sets(p->frame, steps);
         shape.sets = sets / pow(p->frame->table.letters, steps);
         if (!steps || shape.cores * (double)shape_core_bytes(&shape) <= (double)p->memory)
@@ -246,18 +248,18 @@ static struct shape unplanned_shape(const struct planner *p, double sets, uint32
 static struct shape plan(struct planner *p) {
     const struct search *search = p->frame->search;
     double steps = layered_tuned(search, RELAXED_STEPS),
-           least = MIN(ceil(layered_tuned(search, CORE_STATES)), CORE_MAX_STATES);
+           core_size = MIN(ceil(layered_tuned(search, CORE_STATES)), CORE_MAX_STATES);
     p->core_sample = 256;
     if (steps >= 0)
         return improve_cores(p, weigh(p, MIN((uint32_t)steps, p->most_steps),
-                                      least ? (uint32_t)least : FIRST_LEAST));
+                                      core_size ? (uint32_t)core_size : FIRST_CORE_SIZE));
     double sets =
         (double)frame_root(p->frame)->count * pow(p->frame->table.letters, (double)p->gap);
     if (sets * STEP_WORK * 8 < PLANNED_WORK)
-        return unplanned_shape(p, sets, least ? (uint32_t)least : FIRST_LEAST);
+        return unplanned_shape(p, sets, core_size ? (uint32_t)core_size : FIRST_CORE_SIZE);
     uint32_t balanced = balanced_steps(p);
     p->core_sample *= (size_t)MIN(1 + backward_sample(p, balanced)->total / 4e6, 8);
-    return best_shape(p, balanced, least ? (uint32_t)least : FIRST_LEAST);
+    return best_shape(p, balanced, core_size ? (uint32_t)core_size : FIRST_CORE_SIZE);
 }
 
 synchro_code shape_choose(const struct frame *frame, uint64_t length, size_t memory,

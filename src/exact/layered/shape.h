@@ -2,14 +2,14 @@
 #ifndef SYNCHRO_EXACT_LAYERED_SHAPE_H
 #define SYNCHRO_EXACT_LAYERED_SHAPE_H
 
+#include "cores/coverer.h"
 #include "exact/layered/frame.h"
-#include "sets/coverer.h"
 
 struct shape {
-    uint32_t steps;   /* relaxed forward steps after the base */
-    uint32_t carried; /* the last of them, which cores are carried through */
-    uint32_t least;   /* states in a core */
-    bool sieved;      /* candidates are sifted before their exact test */
+    uint32_t steps;     /* relaxed forward steps after the base */
+    uint32_t carried;   /* the last of them, which cores are carried through */
+    uint32_t core_size; /* states in a core */
+    bool sieved;        /* candidates are sifted before their exact test */
     /* Estimates. A unit of work is about a nanosecond on a slow core, but no clock is read. */
     double cores, sets, work;
     double density; /* the mean share of the sliced states that a backward set holds */

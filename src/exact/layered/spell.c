@@ -5,11 +5,11 @@
 /* Replaces `set` by one of `list` that some letter takes inside it. */
 static bool step_back(const struct table *table, const uint64_t **set, const struct set_list *list,
                       uint32_t *letter) {
-    uint64_t preimage[MAX_SET_WORDS];
+    uint64_t preimage[MAX_SET_LIMBS];
     for (*letter = 0; *letter < table->letters; ++*letter) {
         table_preimage(table, *set, *letter, preimage);
         for (size_t i = 0; i < list->count; i++) {
-            if (set_within(list_at(list, i), preimage, list->words)) {
+            if (set_within(list_at(list, i), preimage, list->limbs)) {
                 *set = list_at(list, i);
                 return true;
             }
@@ -34,11 +34,11 @@ bool spell_start(const struct frame *frame, const struct cores *cores, uint64_t 
 
 bool spell_letter(const struct table *table, uint64_t *set, const struct set_list *list,
                   uint32_t *letter) {
-    uint64_t image[MAX_SET_WORDS];
+    uint64_t image[MAX_SET_LIMBS];
     for (*letter = 0; *letter < table->letters; ++*letter) {
         table_image(table, set, *letter, image);
         if (list_has_superset(list, image)) {
-            memcpy(set, image, table->words * sizeof *set);
+            memcpy(set, image, table->limbs * sizeof *set);
             return true;
         }
     }

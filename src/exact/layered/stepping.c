@@ -10,7 +10,7 @@ enum {
 };
 
 /* A unit is one block under one letter, and a part is a run of units. */
-struct job {
+struct stepping_job {
     const struct stepping *how;
     const struct set_list *from, *to;
     size_t blocks, units, parts;
@@ -30,17 +30,17 @@ struct checked_step stepping_by(const struct stepping *how, const uint16_t *map,
 }
 
 /* Where a part would start if no set were dropped. */
-static size_t part_start(const struct job *job, size_t part) {
+static size_t part_start(const struct stepping_job *job, size_t part) {
     size_t unit = part * job->units / job->parts;
     return unit / job->blocks * job->from->count + unit % job->blocks * BLOCK_SETS;
 }
 
 static void step_part(void *context, size_t part, unsigned worker) {
-    struct job *job = context;
+    struct stepping_job *job = context;
     const struct stepping *how = job->how;
     const struct frame *frame = how->frame;
     void *scratch =
-        part ? job->scratch + (part - 1) * simd_scratch_bytes(how->table->words) : frame->scratch;
+        part ? job->scratch + (part - 1) * simd_scratch_bytes(how->table->limbs) : frame->scratch;
     size_t count = 0, start = part_start(job, part), end = (part + 1) * job->units / job->parts;
     (void)worker;
     for (size_t unit = part * job->units / job->parts; unit < end && !search_stopped(frame->search);
@@ -60,17 +60,17 @@ void step_list(const struct stepping *how, const struct set_list *from, struct s
     struct search *search = how->frame->search;
     if (!from->count)
         return;
-    struct job job = {how, from, to, .blocks = ceil_div(from->count, BLOCK_SETS)};
+    struct stepping_job job = {how, from, to, .blocks = ceil_div(from->count, BLOCK_SETS)};
     job.units = job.blocks * how->letter_count;
     job.parts = MIN(MIN(pool_threads(search->pool), MOST_PARTS),
                     from->count * how->letter_count / ((size_t)BLOCKS_A_THREAD * BLOCK_SETS));
     if (job.parts > 1)
-        job.scratch = budget_alloc(search->budget, job.parts - 1, simd_scratch_bytes(to->words));
+        job.scratch = budget_alloc(search->budget, job.parts - 1, simd_scratch_bytes(to->limbs));
     job.parts = job.scratch ? job.parts : 1;
     pool_for(search->pool, job.parts, step_part, &job);
     budget_free(search->budget, job.scratch);
     to->count = job.counts[0];
     for (size_t part = 1; part < job.parts; to->count += job.counts[part++])
         memmove(list_at(to, to->count), list_at(to, part_start(&job, part)),
-                job.counts[part] * to->words * sizeof *to->rows);
+                job.counts[part] * to->limbs * sizeof *to->rows);
 }

@@ -1,3 +1,3 @@
 #include "sets/simd/all.h"
 
-const struct simd simd_avx2 = SIMD_OPERATIONS("avx2");
+const struct simd simd_avx2 = SIMD_OPERATIONS("avx2", SIMD_AVX2);

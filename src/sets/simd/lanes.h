@@ -3,7 +3,7 @@
  * Hot loops here gather flags in a register rather than store to a place that depends on them.
  * Where speculative store bypass is off, as on many virtual machines, later loads wait for that.
  *
- * Set i of the block is bit i / 8 of word i % 8. */
+ * Set i of the block is bit i / 8 of limb i % 8. */
 #ifndef SYNCHRO_SETS_SIMD_LANES_H
 #define SYNCHRO_SETS_SIMD_LANES_H
 
@@ -46,8 +46,8 @@ typedef struct __attribute__((may_alias)) {
     UNROLL for (int i = 0; i < PARTS; i++) out.p[i] = (expression);                                \
     return out
 
-INLINE lanes lanes_fill(uint64_t word) {
-    LANES_MAP((part){0} | word);
+INLINE lanes lanes_fill(uint64_t limb) {
+    LANES_MAP((part){0} | limb);
 }
 
 INLINE lanes lanes_load(const void *address) {
@@ -92,17 +92,17 @@ INLINE bool lanes_any(lanes a) {
 }
 
 INLINE lanes lanes_only(uint32_t set) {
-    static const uint64_t word_mask[15] = {[7] = UINT64_MAX};
-    return lanes_and(lanes_load(word_mask + 7 - set % 8), lanes_fill((uint64_t)1 << set / 8));
+    static const uint64_t limb_mask[15] = {[7] = UINT64_MAX};
+    return lanes_and(lanes_load(limb_mask + 7 - set % 8), lanes_fill((uint64_t)1 << set / 8));
 }
 
 INLINE lanes lanes_first(uint32_t count) {
-    uint64_t words[8];
+    uint64_t limbs[8];
     for (uint32_t w = 0; w < 8; w++) {
         uint32_t bits = (count + 7 - w) / 8;
-        words[w] = bits == 64 ? UINT64_MAX : ((uint64_t)1 << bits) - 1;
+        limbs[w] = bits == 64 ? UINT64_MAX : ((uint64_t)1 << bits) - 1;
     }
-    return lanes_load(words);
+    return lanes_load(limbs);
 }
 
 /* 64 if there is none. */
@@ -135,15 +135,15 @@ INLINE size_t lanes_list(lanes a, uint32_t base, uint32_t *out) {
 #else
     if (!lanes_any(a))
         return 0;
-    uint64_t words[8];
-    lanes_store(words, a);
+    uint64_t limbs[8];
+    lanes_store(limbs, a);
     UNROLL for (uint32_t w = 0; w < 8; w++) {
         uint32_t *next = out + count;
-        count += (size_t)__builtin_popcountll(words[w]);
+        count += (size_t)__builtin_popcountll(limbs[w]);
         do {
-            UNROLL for (int j = 0; j < 4; j++, words[w] &= words[w] - 1) *next++ =
-                base + w + 8 * lowest_bit(words[w]);
-        } while (words[w]);
+            UNROLL for (int j = 0; j < 4; j++, limbs[w] &= limbs[w] - 1) *next++ =
+                base + w + 8 * lowest_bit(limbs[w]);
+        } while (limbs[w]);
     }
 #endif
     return count;
@@ -152,15 +152,15 @@ INLINE size_t lanes_list(lanes a, uint32_t base, uint32_t *out) {
 /* Runs `call` with WORDS as a constant for the common widths, so that its loops unroll. */
 #define WIDTH_CASE(width, call)                                                                    \
     case width: {                                                                                  \
-        enum { WORDS = (width) };                                                                  \
+        enum { LIMBS = (width) };                                                                  \
         call;                                                                                      \
         break;                                                                                     \
     }
-#define BY_WIDTH(words, call)                                                                      \
-    switch (words) {                                                                               \
+#define BY_WIDTH(limbs, call)                                                                      \
+    switch (limbs) {                                                                               \
         WIDTH_CASES(call)                                                                          \
     default: {                                                                                     \
-        const uint32_t WORDS = (words);                                                            \
+        const uint32_t LIMBS = (limbs);                                                            \
         call;                                                                                      \
     }                                                                                              \
     }

@@ -49,10 +49,10 @@ INLINE void three_rounds(const part *from, part *to, int step, const uint64_t ma
 }
 
 /* Its own inverse; `to` may be `from`. */
-static void transpose(const lanes *from, lanes *to, uint32_t words) {
+static void transpose(const lanes *from, lanes *to, uint32_t limbs) {
     static const uint64_t fine[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f};
     static const uint64_t coarse[] = {0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 0x00000000ffffffff};
-    for (uint32_t w = 0; w < words; w++, from += 64, to += 64) {
+    for (uint32_t w = 0; w < limbs; w++, from += 64, to += 64) {
         for (int i = 0; i < 64; i += 8)
             for (int p = 0; p < PARTS; p++)
                 three_rounds(&from[i].p[p], &to[i].p[p], 1, fine);
@@ -64,12 +64,12 @@ static void transpose(const lanes *from, lanes *to, uint32_t words) {
 
 /* Slices sets as to_columns takes them. Unused lanes hold empty sets. */
 static void slice(const uint64_t *sets, size_t stride, const uint32_t *picks, size_t count,
-                  uint32_t words, lanes *rows) {
-    to_columns(sets, stride, picks, count, words, (uint64_t *)rows);
-    for (size_t w = 0; w < words; w++)
+                  uint32_t limbs, lanes *rows) {
+    to_columns(sets, stride, picks, count, limbs, (uint64_t *)rows);
+    for (size_t w = 0; w < limbs; w++)
         for (size_t i = ceil_div(count, 8); i < 64; i++)
             rows[64 * w + i] = lanes_fill(0);
-    transpose(rows, rows, words);
+    transpose(rows, rows, limbs);
 }
 
 #endif

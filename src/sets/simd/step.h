@@ -9,7 +9,7 @@ static void move_rows(const struct table *table, const uint16_t *map, bool forwa
     uint32_t states = table->states, q = 0;
     for (; !forward && q < states; q++)
         to[q] = from[map[q]];
-    for (; q < 64 * table->words; q++)
+    for (; q < 64 * table->limbs; q++)
         to[q] = lanes_fill(0);
     for (q = 0; forward && q < states; q++)
         to[map[q]] = lanes_or(to[map[q]], from[q]);
@@ -27,7 +27,7 @@ INLINE uint32_t row_hash(const lanes *row) {
  * contains which. After every 64 rows comes one that all sets pass. */
 struct short_block {
     lanes *rows, *columns;
-    uint32_t words;
+    uint32_t limbs;
 };
 
 enum { SHORT_PITCH = 65 };
@@ -54,40 +54,40 @@ static lanes shorten(const lanes *rows, uint32_t states, uint32_t *slots, struct
     }
     for (; kept % 64; kept++)
         out->rows[kept + kept / 64] = lanes_fill(0);
-    out->words = kept / 64;
-    for (size_t w = 0; w < out->words; w++) {
+    out->limbs = kept / 64;
+    for (size_t w = 0; w < out->limbs; w++) {
         out->rows[SHORT_PITCH * w + 64] = lanes_fill(UINT64_MAX);
         transpose(out->rows + SHORT_PITCH * w, out->columns + 64 * w, 1);
     }
     return used;
 }
 
-/* The sets of `among` that contain set i. A few members of each word are taken without a branch,
+/* The sets of `among` that contain set i. A few members of each limb are taken without a branch,
  * and mostly leave none. */
-INLINE lanes supersets(const struct short_block *block, uint32_t words, uint32_t i, lanes among) {
+INLINE lanes supersets(const struct short_block *block, uint32_t limbs, uint32_t i, lanes among) {
     const uint64_t *set = (const uint64_t *)block->columns + i;
-    const int eager = words == 1 ? 6 : 4;
+    const int eager = limbs == 1 ? 6 : 4;
     uint64_t left = 0;
-    _Pragma("GCC unroll 2") for (size_t w = 0; w < words; w++) {
+    _Pragma("GCC unroll 2") for (size_t w = 0; w < limbs; w++) {
         uint64_t bits = set[w * BLOCK_SETS];
         UNROLL for (int j = 0; j < eager; j++, bits &= bits - 1) among =
             lanes_and(among, block->rows[SHORT_PITCH * w + lowest_bit(bits)]);
         left |= bits;
     }
     if (__builtin_expect((left != 0) & lanes_any(among), 0))
-        for (size_t w = 0; w < words; w++)
+        for (size_t w = 0; w < limbs; w++)
             for (uint64_t bits = set[w * BLOCK_SETS]; bits; bits &= bits - 1)
                 among = lanes_and(among, block->rows[SHORT_PITCH * w + lowest_bit(bits)]);
     return among;
 }
 
-/* Whatever a word does for a superset of X, it does for X. Of equal sets, one stays. */
-INLINE lanes keep_minimal(const struct short_block *block, uint32_t words, uint32_t count,
+/* Whatever a limb does for a superset of X, it does for X. Of equal sets, one stays. */
+INLINE lanes keep_minimal(const struct short_block *block, uint32_t limbs, uint32_t count,
                           lanes alive) {
     for (uint32_t i = 0; i < count; i++) {
         lanes self = lanes_only(i);
         if (lanes_any(lanes_and(alive, self)))
-            alive = lanes_minus(alive, supersets(block, words, i, lanes_minus(alive, self)));
+            alive = lanes_minus(alive, supersets(block, limbs, i, lanes_minus(alive, self)));
     }
     return alive;
 }
@@ -112,13 +112,13 @@ static uint32_t list_in_order(lanes a, uint16_t *sets) {
         }
     }
 #else
-    uint64_t words[8];
-    lanes_store(words, a);
+    uint64_t limbs[8];
+    lanes_store(limbs, a);
     for (uint32_t first = 0; first < BLOCK_SETS; first += 8) {
         UNROLL for (uint32_t w = 0; w < 8; w++) {
             sets[count] = (uint16_t)(first + w);
-            count += words[w] & 1;
-            words[w] >>= 1;
+            count += limbs[w] & 1;
+            limbs[w] >>= 1;
         }
     }
 #endif
@@ -127,14 +127,14 @@ static uint32_t list_in_order(lanes a, uint16_t *sets) {
 
 /* Whatever lies inside a subset of Y lies inside Y. Of `sets`, those that have a superset are
  * marked first, each on its own; then each goes only if one that is still there covers it. */
-INLINE lanes keep_maximal(const struct short_block *block, uint32_t words, const uint16_t *sets,
+INLINE lanes keep_maximal(const struct short_block *block, uint32_t limbs, const uint16_t *sets,
                           uint32_t count, lanes alive) {
     for (uint32_t first = 0; first < count; first += 64) {
         const uint16_t *tried = sets + first;
         lanes above[64];
         uint64_t covered = 0;
         for (uint32_t i = MIN(64, count - first); i--;) {
-            above[i] = supersets(block, words, tried[i], lanes_minus(alive, lanes_only(tried[i])));
+            above[i] = supersets(block, limbs, tried[i], lanes_minus(alive, lanes_only(tried[i])));
             covered = 2 * covered + lanes_any(above[i]);
         }
         for (; covered; covered &= covered - 1) {
@@ -148,39 +148,39 @@ INLINE lanes keep_maximal(const struct short_block *block, uint32_t words, const
 
 static size_t block_step(const struct table *table, const uint16_t *map, enum step_kind kind,
                          const uint64_t *sets, size_t count, uint64_t *out, void *scratch) {
-    uint32_t words = table->words;
-    lanes *rows = scratch, *spare = rows + 64 * (size_t)words;
-    slice(sets, words, NULL, count, words, map ? spare : rows);
+    uint32_t limbs = table->limbs;
+    lanes *rows = scratch, *spare = rows + 64 * (size_t)limbs;
+    slice(sets, limbs, NULL, count, limbs, map ? spare : rows);
     if (map)
         move_rows(table, map, kind == MINIMAL_IMAGES, spare, rows);
     if (kind == ALL_PREIMAGES) {
-        transpose(rows, rows, words);
-        BY_WIDTH(words, drain_columns((uint64_t *)rows, NULL, count, WORDS, out))
+        transpose(rows, rows, limbs);
+        BY_WIDTH(limbs, drain_columns((uint64_t *)rows, NULL, count, LIMBS, out))
         return count;
     }
 
     uint16_t picks[BLOCK_SETS + SPARE_PICKS];
-    struct short_block block = {.rows = spare, .columns = spare + SHORT_PITCH * (size_t)words};
+    struct short_block block = {.rows = spare, .columns = spare + SHORT_PITCH * (size_t)limbs};
     lanes alive =
-        shorten(rows, table->states, (uint32_t *)(block.columns + 64 * (size_t)words), &block);
+        shorten(rows, table->states, (uint32_t *)(block.columns + 64 * (size_t)limbs), &block);
     if (kind == MINIMAL_IMAGES) {
         if (table->doomed < table->states)
             alive = lanes_minus(alive, rows[table->doomed]);
-        alive = keep_minimal(&block, block.words, (uint32_t)count, alive);
+        alive = keep_minimal(&block, block.limbs, (uint32_t)count, alive);
     } else {
         /* Ghosts that are left out anyway only cover others. */
         lanes ghosts = kind == NEW_PREIMAGES && table->ghost < table->states ? rows[table->ghost]
                                                                              : lanes_fill(0);
         uint32_t tried = list_in_order(lanes_minus(alive, ghosts), picks);
-        alive = block.words == 1   ? keep_maximal(&block, 1, picks, tried, alive)
-                : block.words == 2 ? keep_maximal(&block, 2, picks, tried, alive)
-                                   : keep_maximal(&block, block.words, picks, tried, alive);
+        alive = block.limbs == 1   ? keep_maximal(&block, 1, picks, tried, alive)
+                : block.limbs == 2 ? keep_maximal(&block, 2, picks, tried, alive)
+                                   : keep_maximal(&block, block.limbs, picks, tried, alive);
         alive = lanes_minus(alive, ghosts);
     }
 
     uint32_t kept = list_in_order(alive, picks);
-    transpose(rows, rows, words);
-    BY_WIDTH(words, drain_columns((uint64_t *)rows, picks, kept, WORDS, out))
+    transpose(rows, rows, limbs);
+    BY_WIDTH(limbs, drain_columns((uint64_t *)rows, picks, kept, LIMBS, out))
     return kept;
 }
 

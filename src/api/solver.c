@@ -1,0 +1,258 @@
+#include "api/solver.h"
+
+#include "api/result.h"
+#include "api/resume.h"
+#include "base/error.h"
+#include "base/memory.h"
+#include "base/topology.h"
+#include "base/util.h"
+#include "device/devices.h"
+#include "plan/explain.h"
+#include "plan/pipeline.h"
+#include "plan/steps.h"
+#include "plan/variant.h"
+
+#include <inttypes.h>
+#include <malloc.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* What no budget sees: code not yet paged in, the topology, stacks, small blocks and the result. */
+enum { PROCESS_RESERVE = 3 << 20, THREAD_RESERVE = 256 << 10, RESERVE_DIVISOR = 64 };
+/* Enough for a tiny automaton, however full the process is. */
+enum { LEAST_BUDGET = 256 << 10, LEAST_READING = 2 << 20 };
+
+const char *synchro_version(void) {
+    return SYNCHRO_VERSION;
+}
+
+synchro_solver *synchro_solver_new(synchro_error *error) {
+    synchro_solver *solver = calloc(1, sizeof *solver);
+    if (!solver)
+        (void)fail_memory(error, "the solver");
+    return solver;
+}
+
+static void release(synchro_solver *solver) {
+    devices_free(solver->devices);
+    pool_free(solver->pool);
+    solver->devices = NULL;
+    solver->pool = NULL;
+}
+
+void synchro_solver_free(synchro_solver *solver) {
+    if (!solver)
+        return;
+    release(solver);
+    checkpoint_close(solver->checkpoint);
+    options_free(&solver->options);
+    free(solver);
+}
+
+synchro_code synchro_solver_set(synchro_solver *solver, const char *option, const char *value,
+                                synchro_error *error) {
+    if (!solver || !option)
+        return fail(error, SYNCHRO_ERROR_USAGE, "the %s is NULL", solver ? "option" : "solver");
+    synchro_code code = options_set(&solver->options, option, value, error);
+    if (!code && solver->pool && options_shape_resources(option))
+        release(solver);
+    if (!code && strcmp(option, "checkpoint") == 0) {
+        checkpoint_close(solver->checkpoint);
+        solver->checkpoint = NULL;
+    }
+    return code;
+}
+
+synchro_code synchro_solver_save(synchro_solver *solver, synchro_error *error) {
+    if (!solver)
+        return fail(error, SYNCHRO_ERROR_USAGE, "the solver is NULL");
+    return solver->checkpoint ? checkpoint_flush(solver->checkpoint, error) : SYNCHRO_OK;
+}
+
+void synchro_solver_on_progress(synchro_solver *solver, synchro_callback callback, void *user) {
+    if (!solver)
+        return;
+    solver->callback = callback;
+    solver->user = user;
+}
+
+/* By default a quarter stays for other programs. Even a ceiling that the user gave comes down to
+ * what there is, since going past that would end in a kill. */
+static size_t memory_ceiling(size_t wanted, unsigned threads, unsigned sharers) {
+    size_t machine = memory_of_machine("") / MAX(sharers, 1),
+           space = memory_of_address_space(threads);
+    size_t allowed = MIN(machine, space);
+    return wanted ? MIN(wanted, allowed) : allowed / 4 * 3;
+}
+
+size_t solver_reading_memory(const synchro_solver *solver) {
+    size_t wanted = solver && solver->options.memory ? solver->options.memory : SIZE_MAX;
+    size_t ceiling = memory_ceiling(wanted, 1, solver ? solver->memory_sharers : 1);
+    size_t taken = memory_resident() + PROCESS_RESERVE;
+    /* Under a tiny ceiling, a small automaton is still read, and gets its bounds. */
+    size_t least = MAX(ceiling / 2, LEAST_READING);
+    return MAX(ceiling - MIN(ceiling, taken), least);
+}
+
+synchro_code solver_prepare(synchro_solver *solver, synchro_error *error) {
+    const struct options *o = &solver->options;
+    synchro_code code = options_check(o, error);
+    if (code)
+        return code;
+    synchro_error cause = {0};
+    if (o->checkpoint && !solver->checkpoint &&
+        !(solver->checkpoint = checkpoint_open(o->checkpoint, &cause)))
+        return fail(error, cause.code, "%s", cause.message);
+    if (solver->pool)
+        return SYNCHRO_OK;
+    unsigned threads = o->threads || !o->plan ? o->threads : o->plan->threads;
+    const char *backend = o->backend || !o->plan ? o->backend : o->plan->backend;
+    threads = threads ? threads : solver->cpus ? solver->cpus : topology_usable_cpus();
+    solver->ceiling = memory_ceiling(o->memory, threads, solver->memory_sharers);
+    if (solver->owns_process) /* their stacks may take a quarter of the ceiling */
+        threads = (unsigned)MIN(threads, MAX(solver->ceiling / 4 / THREAD_RESERVE, 1));
+    budget_init(&solver->budget, solver->ceiling);
+    solver->devices = devices_new(backend, o->device, &solver->budget, &cause);
+    if (!solver->devices)
+        return fail(error, cause.code, "%s", cause.message);
+    solver->pool = pool_new(threads);
+    if (solver->pool)
+        return SYNCHRO_OK;
+    release(solver);
+    return fail_memory(error, "the threads");
+}
+
+/* What the process holds beside the budget, and may yet take. Code that has been paged in since the
+ * first automaton is part of the reserve already. */
+static size_t process_bytes(synchro_solver *solver, size_t table_bytes) {
+    size_t resident = memory_resident();
+    if (resident > solver->ceiling / 4) {
+        malloc_trim(0);
+        resident = memory_resident();
+    }
+    resident -= MIN(resident, solver->budget.used);
+    if (!solver->first_resident)
+        solver->first_resident = resident;
+    size_t grown = MIN(resident - MIN(resident, solver->first_resident), PROCESS_RESERVE / 3 * 2);
+    return MAX(table_bytes, resident) + PROCESS_RESERVE - grown +
+           (size_t)pool_threads(solver->pool) * THREAD_RESERVE;
+}
+
+/* Devices keep their buffers between automata, so the budget may not be empty. */
+void solver_open_budget(synchro_solver *solver, size_t table_bytes) {
+    struct budget *budget = &solver->budget;
+    size_t used = budget->used, least = 0, taken = solver->ceiling / RESERVE_DIVISOR;
+    taken += solver->owns_process ? process_bytes(solver, table_bytes) : table_bytes;
+    if (solver->owns_process && solver->ceiling > PROCESS_RESERVE)
+        least = MIN(LEAST_BUDGET, solver->ceiling / 32);
+    budget->limit = MAX(MAX(used, least), solver->ceiling - MIN(solver->ceiling, taken));
+    budget->peak = used;
+}
+
+/* The two answers that need no search. */
+static void check_ends(struct run *run) {
+    struct search *search = &run->search;
+    if (question_answered_by(&search->question, NULL, 0)) {
+        search_offer(search, NULL, 0, &run->failure);
+        return;
+    }
+    run->reason = explain_unreachable(run->goal, search->budget);
+    search_raise_lower(search, run->reason ? SYNCHRO_NO_WORD : 1);
+}
+
+static void run_stages(struct run *run, const struct options *options) {
+    check_ends(run);
+    if (options->plan)
+        steps_perform(run, options->plan);
+    else if (options->heuristic)
+        pipeline_heuristic(run, options->heuristic, options->beam_size, options->beam_adapts);
+    else
+        pipeline_exact(run, options->engine);
+    if (options->engine && !run->exact)
+        run->engine = options->engine->name;
+    if (options->heuristic)
+        run->engine = options->heuristic->name;
+}
+
+static void deliver_warnings(struct run *run, size_t ceiling) {
+    struct search *search = &run->search;
+    for (const char *warning; (warning = devices_take_warning(search->devices));)
+        search_warn(search, warning);
+    if (run->memory_failure.code && !run_over(run)) {
+        char warning[sizeof run->memory_failure.message + 100];
+        snprintf(warning, sizeof warning, "%s (of %zu MiB allowed, %zu were left for the search)",
+                 run->memory_failure.message, ceiling >> 20, search->budget->limit >> 20);
+        search_warn(search, warning);
+    }
+}
+
+/* Results that have been handed out cannot be withdrawn. */
+static void warn_of_earlier_results(synchro_solver *solver, struct search *search) {
+    if (search->audit.device_was_wrong && solver->device_results) {
+        char warning[200];
+        snprintf(warning, sizeof warning,
+                 "%" PRIu64 " earlier results rest on a device; each passed its own audit, but "
+                 "check them with --backend cpu",
+                 solver->device_results);
+        search_warn(search, warning);
+        solver->device_results = 0;
+    }
+    solver->device_results += audit_relies_on_device(search);
+}
+
+static synchro_result *solve_goal(synchro_solver *solver, const struct goal *goal,
+                                  synchro_error *error) {
+    struct run run;
+    run_init(&run, goal, &solver->budget, solver->pool, solver->callback, solver->user);
+    run.tuning = solver->options.tuning;
+    run.search.devices = solver->devices;
+    run.ledger.helpers = solver->helpers;
+    if (solver->options.time_limit > 0)
+        run.search.deadline = run.search.began + solver->options.time_limit;
+    devices_begin(solver->devices);
+
+    struct variant variant;
+    if (variant_init(&variant, goal, &solver->budget))
+        run.search.question = variant.question;
+    else
+        (void)fail_memory(&run.memory_failure, "the transition table");
+    struct resume resume = {0};
+    if (solver->checkpoint)
+        resume_begin(&resume, solver->checkpoint, &run, &solver->options);
+    if (run.search.question.automaton && !run.failure.code && !resume.finished)
+        run_stages(&run, &solver->options);
+    deliver_warnings(&run, solver->ceiling);
+    warn_of_earlier_results(solver, &run.search);
+    if (solver->checkpoint)
+        resume_hold_word(&resume);
+
+    synchro_result *result = run.failure.code ? NULL : result_new(&run, &variant, error);
+    if (run.failure.code && error)
+        *error = run.failure;
+    resume_end(&resume, result, &solver->options);
+    /* The caller of a cancelled search may not have long to live. */
+    if (solver->checkpoint && run.search.limit == LIMIT_CANCELLED)
+        checkpoint_flush(solver->checkpoint, NULL);
+    run_destroy(&run);
+    variant_free(&variant, &solver->budget);
+    return result;
+}
+
+synchro_result *synchro_solve(synchro_solver *solver, const synchro_automaton *automaton,
+                              synchro_error *error) {
+    if (!solver || !automaton) {
+        error_set(error, SYNCHRO_ERROR_USAGE, "the %s is NULL", solver ? "automaton" : "solver");
+        return NULL;
+    }
+    if (solver_prepare(solver, error))
+        return NULL;
+    solver_open_budget(solver,
+                       (size_t)automaton->states * automaton->letters * sizeof *automaton->next);
+    struct goal goal;
+    synchro_result *result = NULL;
+    if (!goal_init(&goal, automaton, &solver->options.goal, error))
+        result = solve_goal(solver, &goal, error);
+    goal_free(&goal);
+    return result;
+}
