@@ -8,11 +8,12 @@ struct disguise disguise;
 
 #include <dlfcn.h>
 #include <string.h>
+#include <unistd.h>
 
 #define REAL(name) ((__typeof__(name) *)dlsym(dlopen("libOpenCL.so.1", RTLD_NOW), #name))
 #define STAND_IN __attribute__((visibility("default")))
 
-enum { PCI_BUS_INFO_KHR = 0x410F };
+enum { PCI_BUS_INFO_KHR = 0x410F, SLOW_START_MICROSECONDS = 10000 };
 
 static bool fails(void) {
     return ++disguise.calls == disguise.fail_at;
@@ -35,8 +36,15 @@ STAND_IN cl_int clGetPlatformInfo(cl_platform_id platform, cl_platform_info name
 
 STAND_IN cl_int clGetDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint room,
                                cl_device_id *devices, cl_uint *count) {
-    return disguise.no_devices ? CL_DEVICE_NOT_FOUND
-                               : REAL(clGetDeviceIDs)(platform, type, room, devices, count);
+    if (disguise.no_devices)
+        return CL_DEVICE_NOT_FOUND;
+    long others = disguise.listing++;
+    disguise.overlaps += others;
+    if (disguise.slow_start)
+        usleep(SLOW_START_MICROSECONDS);
+    cl_int status = REAL(clGetDeviceIDs)(platform, type, room, devices, count);
+    disguise.listing--;
+    return status;
 }
 
 STAND_IN cl_int clGetDeviceInfo(cl_device_id device, cl_device_info name, size_t room, void *to,

@@ -31,7 +31,9 @@ extern struct disguise {
     bool gpu;        /* with the PCI address of the first fake CUDA device */
     bool no_devices; /* on a platform named rusticl */
     long fail_at;    /* the number of the call that fails, from 1 */
-    long calls, compilations;
+    bool slow_start; /* listing devices takes long enough for another thread to come in */
+    _Atomic long calls, compilations;
+    _Atomic long listing, overlaps; /* threads that list devices now; times that two did */
 } disguise;
 
 #endif

@@ -27,6 +27,7 @@ static void *start_solver(void *error) {
 
 Test(start, four_solvers_start_opencl_at_once) {
     setenv("SYNCHRO_CACHE_DIR", "", 1);
+    disguise.slow_start = true;
     pthread_t threads[SOLVERS];
     synchro_error errors[SOLVERS] = {0};
     void *devices[SOLVERS];
@@ -36,6 +37,7 @@ Test(start, four_solvers_start_opencl_at_once) {
     for (size_t i = 0; i < SOLVERS; i++)
         pthread_join(threads[i], &devices[i]);
     rig_opencl();
+    cr_assert_eq(disguise.overlaps, 0);
     for (size_t i = 0; i < SOLVERS; i++) {
         cr_assert_not_null(devices[i], "solver %zu: %s", i, errors[i].message);
         devices_free(devices[i]);
