@@ -24,8 +24,8 @@ void guards_read_cube(struct guards *guards, struct span cube);
 bool guards_read_columns(struct guards *guards, struct span label);
 
 /* Every formula must be surveyed before the first is read. */
-void guards_survey_formula(struct guards *guards, struct span formula);
-void guards_read_formula(struct guards *guards, struct span formula);
+void guards_survey_formula(struct guards *guards, struct span text);
+void guards_read_formula(struct guards *guards, struct span text);
 
 void guards_free(struct guards *guards);
 

@@ -166,7 +166,7 @@ static struct triple_order choose_order(struct json *json, const struct triples 
     size_t ties = triples_choose(triples, &order);
     if (json_failed(json))
         return order;
-    struct triple_order plain = triples_judge(triples, 1);
+    const struct triple_order plain = {.from = 0, .input = 1, .to = 2};
     bool plain_fits = order_fits(json, triples, plain) && column_fits(triples, 1, &json->letters);
     if (json->letters.declared && plain_fits)
         return plain;

@@ -84,6 +84,9 @@ static void take_more_headers(struct layout *layout) {
     const struct sheet *sheet = layout->sheet;
     if (layout->header && !sheet->rows[layout->header].after_gap)
         layout->groups = layout->header - 1;
+    /* A series of headings names letters already, and the next row just starts with a gap. */
+    if (are_siblings(heading_at(layout, layout->key), heading_at(layout, layout->key + 1)))
+        return;
     for (int extra = 0; extra < 2 && layout->body + 1 < sheet->row_count; extra++) {
         const struct sheet_row *row = &sheet->rows[layout->body];
         struct span name = cell_plain(cell_at(layout, layout->body, layout->key));

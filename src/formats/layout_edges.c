@@ -30,9 +30,14 @@ static struct span input_of(const struct layout *layout, const struct edge_colum
         bits &= cell_state(cell_at(layout, row, columns->inputs[i])).size == 1;
     joined->size = 0;
     for (size_t i = 0; i < columns->input_count; i++) {
+        struct span value = cell_state(cell_at(layout, row, columns->inputs[i]));
+        if (cell_is_nowhere(value) && !span_among(value, "-|none"))
+            source_report(layout->source, layout->builder->line,
+                          "the input in column %zu is missing (a don't-care is -)",
+                          columns->inputs[i] + 1);
         if (i && !bits)
             buffer_append(layout->source, joined, span_of("_"));
-        buffer_append(layout->source, joined, cell_state(cell_at(layout, row, columns->inputs[i])));
+        buffer_append(layout->source, joined, value);
     }
     return buffer_span(joined);
 }
@@ -135,8 +140,9 @@ static void find_other_inputs(const struct layout *layout, size_t row,
             continue;
         if (is_output_heading(heading) || heading_among(heading, "#|no|no.|id|index|unnamed:0"))
             continue;
-        before += column < columns->to;
-        if (column < columns->to || !before)
+        bool leads = column < columns->to || columns->to < columns->from;
+        before += leads;
+        if (leads || !before)
             add_input_column(columns, column);
     }
     /* Of several columns after the target, some may well be outputs. */

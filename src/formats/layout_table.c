@@ -88,7 +88,10 @@ static bool has_pairs(const struct table *table) {
 /* Columns. */
 
 static struct span group_of(const struct layout *layout, size_t column) {
-    for (; layout->groups != NO_ROW && column > layout->key; column--)
+    if (layout->groups == NO_ROW)
+        return span_of("");
+    for (column = MIN(column, layout->sheet->rows[layout->groups].end); column > layout->key;
+         column--)
         if (cell_at(layout, layout->groups, column).size)
             return cell_plain(cell_at(layout, layout->groups, column));
     return span_of("");

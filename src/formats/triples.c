@@ -87,6 +87,9 @@ size_t triples_choose(const struct triples *triples, struct triple_order *best) 
             ties = 0;
         }
         ties += rank(order) && rank(order) == rank(*best);
+        /* If one column keeps apart from two that share names, neither of those does. */
+        if (order.apart)
+            break;
     }
     return ties;
 }

@@ -52,6 +52,7 @@ Test(csv, bad_and_ambiguous_sheets_are_named) {
 
 Test(csv, tables_without_names_of_states) {
     EXPECT_EXAMPLES({"a,b\n1,0\n2,1\n0,0\n", "0 1 2 | a b " ROTOR},
+                    {"a,b\n,0\n2.0,1\n0.0,0\n", "0 1 2 | a b | - 0, 2 1, 0 0"},
                     {"x1;x2\n2;1\n3;2\n1;1\n", "1 2 3 | x1 x2 " ROTOR},
                     {"left,right\n0,1\n1,2\n0,0\n", "0 1 2 | left right | 0 1, 1 2, 0 0"},
                     {"Title\nletter a:\t1\t2\t0\t\nletter b:\t0\t1\t0\t\n", "0 1 2 | a b " ROTOR},
@@ -90,6 +91,8 @@ Test(csv, several_columns_of_inputs) {
         {"state,x1,x2,next state,z\nA,0,-,A,0\nA,1,-,B,0\nB,-,0,B,1\nB,-,1,A,1\n",
          "A B | 00 01 10 11 | 0 0 1 1, 1 0 1 0"},
         {"State,Inputs,,Next\n,x,y,\nA,0,0,B\nA,0,1,A\nB,0,0,A\n", "A B | 00 01 | 1 0, 0 -"},
+        {"next,y,x,state\nB,0,0,A\nA,1,0,A\nA,0,0,B\n", "A B | 00 10 | 1 0, 0 -"},
+        {"state,x,y,next\nA,0,0,A\nA,,1,A\n", "!3: the input in column 2 is missing*"},
         {"state,next,back\np,q,p\nq,,p\n", "p q | next back | 1 0, - 0"},
         {"a,p,q\nb,p,p\nb,q,p\n", SWITCH});
 }
@@ -107,5 +110,5 @@ Test(csv, cells_that_only_spaces_part) {
         "  | a b\n--+----\np | q p\nq | - p\n", "Present state  a  b\np  q,0  p,1\nq  -  p,0\n",
         "from input to\np a q\np b p\nq b p\n"};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
-        expect_bytes(span_of(texts[i]), "csv", SWITCH);
+        expect_bytes(span_of(texts[i]), NULL, SWITCH);
 }

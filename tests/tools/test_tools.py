@@ -23,7 +23,8 @@ def require(name):
     except ImportError as error:
         if os.environ.get("SYNCHRO_REQUIRE_TOOLS") == "1":
             raise
-        raise unittest.SkipTest(f"{error.name} is missing: install .ci/requirements-tools.txt")
+        reason = f"{error.name} is missing: install .ci/requirements-tools.txt"
+        raise unittest.SkipTest(reason) from error
 
 
 def machines(name=lambda number: f"q{number}"):
@@ -92,7 +93,8 @@ class Pandas(Case):
         for orient in ("columns", "index", "split"):
             texts[orient] = frame.to_json(orient=orient)
         outputs = self.pandas.DataFrame(1, index=frame.index, columns=frame.columns)
-        texts["two headers"] = self.pandas.concat({"next": named, "output": outputs}, axis=1).to_csv()
+        grouped = self.pandas.concat({"next": named, "output": outputs}, axis=1)
+        texts["two headers"] = grouped.to_csv()
         for form, text in texts.items():
             self.expect(form, text, edges)
 
