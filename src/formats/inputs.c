@@ -12,7 +12,9 @@
 
 #define NOT_OPEN SIZE_MAX
 #define ELSE_WORDS "else|other|others|otherwise|default|def|[else]|(else)"
-#define ANY_WORDS "*|any|\u03a3|?|@|-|true"
+#define ANY_WORDS "*|any|\u03a3|?|@|true"
+/* Beside one of these, "*" or "true" is a letter of the same kind. */
+#define PEER_WORDS "+|-|/|#|false"
 
 /* "A-C" may name a move from A to C, but hardly "A-Z". */
 enum { PLAIN_RANGE = 6, DEEPEST_LIST = 4 };
@@ -26,6 +28,7 @@ struct label_reader {
     struct guards guards;
     bool surveying;     /* the pass that only collects the variables of formulas */
     bool has_character; /* some label is a single character */
+    bool has_peer;      /* some label is among PEER_WORDS */
 
     struct span label;
     notations applied; /* to this label */
@@ -221,7 +224,8 @@ static bool read_range(struct label_reader *reader, struct span input) {
 }
 
 static bool read_default(struct label_reader *reader, struct span input) {
-    if (!span_among(input, ELSE_WORDS "|" ANY_WORDS))
+    bool any = !reader->has_peer && span_among(input, ANY_WORDS);
+    if (!any && !span_among(input, ELSE_WORDS))
         return false;
     apply(reader, GUARD_ELSE, span_among(input, "else|otherwise|[else]"));
     inputs_add_number(reader->inputs, OTHER_LETTERS);
@@ -619,8 +623,11 @@ void inputs_read(const struct builder *builder, notations reading, struct inputs
                                   .inputs = inputs,
                                   .evidence = &inputs->evidence,
                                   .guards = {.source = source, .inputs = inputs}};
-    for (uint32_t i = 0; i < builder->labels.count; i++)
-        reader.has_character |= is_character(span_trim(span_of(builder->labels.list[i])));
+    for (uint32_t i = 0; i < builder->labels.count; i++) {
+        struct span label = span_trim(span_of(builder->labels.list[i]));
+        reader.has_character |= is_character(label);
+        reader.has_peer |= span_among(label, PEER_WORDS);
+    }
     reader.surveying = reads(&reader, GUARD_BOOLEAN);
     if (reader.surveying)
         read_labels(&reader);

@@ -69,9 +69,11 @@ static bool names_recur(struct span text, struct span row) {
     struct span rest;
     for (struct span cell = spaced_take_cell(&row); cell.size; cell = spaced_take_cell(&row)) {
         cell_split(cell_state(cell), &first, &rest);
-        for (struct span words = before; words.size;)
-            if (first.size && span_equal(cell_state(span_take_word(&words)), first))
+        for (struct span words = before; first.size && words.size;) {
+            struct span word = span_take_word(&words);
+            if (span_equal(cell_state(word), first))
                 return true;
+        }
     }
     return false;
 }

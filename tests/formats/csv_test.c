@@ -111,4 +111,5 @@ Test(csv, cells_that_only_spaces_part) {
         "from input to\np a q\np b p\nq b p\n"};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         expect_bytes(span_of(texts[i]), NULL, SWITCH);
+    expect_bytes(span_of("state a b\np q p\n: q p\n"), NULL, "!2: *has no row*");
 }

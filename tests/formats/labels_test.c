@@ -125,6 +125,7 @@ Test(labels, names_stay_whole) {
         {PAIRS("x:on", "x:off", "x:on", "x:off"), "p q | x:on x:off | 1 0, 1 1"},
         {PAIRS("GET /a", "GET /b", "GET /a", "GET /b"), "p q | GET /a GET /b | 1 0, 1 1"},
         {PAIRS("0,0", "0,1", "0,0", "0,1"), "p q | 0,0 0,1 | 1 0, 1 1"},
+        {PAIRS("+", "*", "-", "*"), "p q | + * - | 1 0 -, - 1 1"},
         {PAIRS("a-c", "else", "a-c", "else"), "p q | a-c else | 1 0, 1 1"},
         {PAIRS("turn left", "log-in", "turn right", "!ack"),
          "p q | turn left log-in turn right !ack | 1 0 - -, - - 1 1"});
