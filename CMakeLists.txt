@@ -19,6 +19,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${SYNCHRO_WERROR}>:-Werror>)
+# Assertions are on in test builds, whatever the build type.
+add_compile_options($<IF:$<BOOL:${SYNCHRO_TESTS}>,-UNDEBUG,-DNDEBUG>)
 if(SYNCHRO_SANITIZE)
   add_compile_options(-fsanitize=${SYNCHRO_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${SYNCHRO_SANITIZE})
