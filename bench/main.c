@@ -15,7 +15,7 @@
 
 #define HARD_FAMILIES                                                                              \
     "cerny=100,wielandt=100,slow-d1=100,slow-d2=100,slow-e=100,slow-h=100,slow-f=101,slow-b=101,"  \
-    "slowly-sink=14:26:6"
+    "slowly-sink=14:26:6,room=60,cave=60,ring=50"
 #define HEURISTICS "beam,beam-adaptive,eppstein,cycle,fastsynchro,synchrop,synchropl"
 
 /* A command is an experiment, or has a main function of its own, whose argv[0] is its name. */
@@ -34,7 +34,7 @@ static const struct command {
      .experiment = {"beam", "random",
                     "100:500:100x50,750:1000:250x20,1500:2000:500x8,3000:5000:1000x3", "beam",
                     .count = 10, .time_limit = 600, .parallel = true}},
-    {.about = "the slowly synchronizing families",
+    {.about = "the slowly synchronizing and the geometric families",
      .experiment = {"hard", HARD_FAMILIES, "20", "auto,sz2022,kks2015", .count = 1,
                     .time_limit = 60}},
     {.about = "the same work on each back end and device",

@@ -1,6 +1,7 @@
 /* Published numbers rest on these generators: a seed must give the same automaton forever. */
 #include "automaton/generate.h"
 
+#include "automaton/grid.h"
 #include "base/error.h"
 #include "base/util.h"
 
@@ -62,6 +63,19 @@ static void fill_prefix_decoder(synchro_automaton *a, uint64_t *random) {
         int32_t *edge = &a->next[random_below(random, q * a->letters)];
         if (*edge == 0)
             *edge = (int32_t)q++;
+    }
+}
+
+/* Letter 0 turns the ring by one place, and the others move each state by at most RING_REACH. */
+static void fill_ring(synchro_automaton *a, uint64_t *random) {
+    enum { RING_REACH = 2 };
+    for (uint32_t q = 0; q < a->states; q++) {
+        set(a, q, 0, (q + 1) % a->states);
+        uint32_t furthest_back = q + RING_REACH * (a->states - 1);
+        for (uint32_t letter = 1; letter < a->letters; letter++) {
+            uint32_t target = furthest_back + random_below(random, 2 * RING_REACH + 1);
+            set(a, q, letter, target % a->states);
+        }
     }
 }
 
@@ -154,8 +168,20 @@ const struct family families[] = {
     {"slow-h", "threshold n^2-4n+6", 4, LETTERS_TWO, fill_slow_h},
     {"slow-f", "threshold n^2-3n+3 for odd n", 4, LETTERS_TWO, fill_slow_f},
     {"slow-b", "threshold n^2-3n+2 for odd n", 4, LETTERS_TWO, fill_slow_b},
+    {"room", "a blind robot in a square, a quarter of whose cells are walls", 1, LETTERS_FOUR,
+     grid_fill_room},
+    {"cave", "a blind robot on the first n cells of a random walk", 1, LETTERS_FOUR,
+     grid_fill_cave},
+    {"ring", "letter 0 turns a ring; the others move each state by at most two", 1, LETTERS_ANY,
+     fill_ring},
     {0},
 };
+
+static uint32_t default_letters(const struct family *family, uint32_t states) {
+    if (family->letters == LETTERS_STATES_LESS_ONE)
+        return states - 1;
+    return family->letters == LETTERS_FOUR ? GRID_LETTERS : 2;
+}
 
 synchro_automaton *synchro_automaton_generate(const char *name, uint32_t states, uint32_t letters,
                                               uint64_t seed, uint64_t index, synchro_error *error) {
@@ -170,7 +196,7 @@ synchro_automaton *synchro_automaton_generate(const char *name, uint32_t states,
         error_set(error, SYNCHRO_ERROR_USAGE, "%s needs n >= %" PRIu32, name, family->least_states);
         return NULL;
     }
-    uint32_t own = family->letters == LETTERS_STATES_LESS_ONE ? states - 1 : 2;
+    uint32_t own = default_letters(family, states);
     if (letters && letters != own && family->letters != LETTERS_ANY) {
         error_set(error, SYNCHRO_ERROR_USAGE, "%s with %" PRIu32 " states has %" PRIu32 " letters",
                   name, states, own);
@@ -181,7 +207,12 @@ synchro_automaton *synchro_automaton_generate(const char *name, uint32_t states,
         return NULL;
     synchro_automaton *automaton = automaton_alloc(states, letters, error);
     uint64_t random = mix64(mix64(mix64(seed) + ((uint64_t)states << 32 | letters)) + index);
-    if (automaton)
-        family->fill(automaton, &random);
-    return automaton;
+    if (!automaton)
+        return NULL;
+    family->fill(automaton, &random);
+    if (automaton->next[0] != SYNCHRO_UNDEFINED)
+        return automaton;
+    synchro_automaton_free(automaton);
+    (void)fail_memory(error, "the automaton");
+    return NULL;
 }

@@ -4,12 +4,13 @@
 
 #include "automaton/automaton.h"
 
-enum family_letters { LETTERS_ANY, LETTERS_TWO, LETTERS_STATES_LESS_ONE };
+enum family_letters { LETTERS_ANY, LETTERS_TWO, LETTERS_FOUR, LETTERS_STATES_LESS_ONE };
 
 struct family {
     const char *name, *about;
     uint32_t least_states;
     enum family_letters letters;
+    /* Defines every transition, or none if memory runs out. */
     void (*fill)(synchro_automaton *automaton, uint64_t *random);
 };
 
