@@ -4,6 +4,7 @@
 #include "base/util.h"
 #include "exact/layered/backward.h"
 #include "exact/layered/descent.h"
+#include "exact/layered/forward.h"
 #include "exact/layered/index.h"
 #include "exact/layered/layered.h"
 #include "heuristics/beam.h"
@@ -25,8 +26,11 @@ static synchro_code make_cores(struct workload *w, uint64_t length, synchro_erro
         code = shape_choose(&w->frame, length, budget_left(budget), &w->shape, error);
     if (code)
         return code;
-    return index_cores(&w->frame, &w->shape, &w->cores) ? SYNCHRO_OK
-                                                        : fail_memory(error, "the cores");
+    struct core_list covers = {0};
+    bool made = forward_side(&w->frame, &w->shape, &w->cores, &covers) &&
+                index_cores(&w->frame, &w->shape, &covers, &w->cores.trie);
+    core_list_free(&covers, w->search.budget);
+    return made ? SYNCHRO_OK : fail_memory(error, "the cores");
 }
 
 synchro_code workload_open(struct workload *workload, uint32_t states, struct budget *budget,

@@ -2,10 +2,13 @@
 
 #include "base/util.h"
 
+#include <assert.h>
+
 void carry_init(struct carry *carry, const struct table *table, uint32_t letters, uint32_t ending) {
     uint32_t states = MIN(table->states, GUARD_MAX_STATES);
     uint16_t map[GUARD_MAX_STATES];
     word_map(table, ending, letters, states, map);
+    assert(ending < word_count(table->letters, letters));
     *carry = (struct carry){(uint32_t)word_count(table->letters, letters), ending, {GUARD_PADDING}};
     for (uint32_t q = 0; q < states; q++)
         carry->rows[q + 1] = map[q] < GUARD_MAX_STATES ? guard_row(map[q]) : GUARD_PADDING;

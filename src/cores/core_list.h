@@ -49,6 +49,13 @@ static inline uint16_t *core_rows(const struct core_list *list, size_t core) {
     return (uint16_t *)(list->guards + core * list->guards_each);
 }
 
+static inline bool core_has_row(const struct core_list *list, size_t core, uint16_t row) {
+    for (uint32_t i = 0; i < list->guards_each * GUARD_STATES; i++)
+        if (core_rows(list, core)[i] == row)
+            return true;
+    return false;
+}
+
 static inline bool core_within(const struct core_list *list, size_t core, const uint64_t *set) {
     const uint16_t *rows = core_rows(list, core);
     for (uint32_t i = 0; i < list->guards_each * GUARD_STATES; i++)

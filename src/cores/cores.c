@@ -1,5 +1,6 @@
 #include "cores/cores.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* Words in the table of shortcuts: more means fewer look-ups for a state, and more cache misses. */
@@ -70,6 +71,7 @@ void cores_image(const struct cores *cores, uint64_t position, uint64_t *set) {
     const struct table *table = cores->table;
     uint32_t letters[CORES_MAX_DEPTH];
     uint64_t image[MAX_SET_LIMBS];
+    assert(position / cores->base->count < word_count(table->letters, cores->depth));
     word_spell(position / cores->base->count, table->letters, cores->depth, letters);
     sliced_get(cores->base, position % cores->base->count, set);
     for (uint32_t i = 0; i < cores->depth; i++) {

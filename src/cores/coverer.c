@@ -2,6 +2,8 @@
 
 #include "base/util.h"
 
+#include <assert.h>
+
 /* Each union leaves one row fewer, so a word needs fewer new rows than there are states. */
 static size_t row_limbs(const struct cover_rule *rule) {
     return rule->table->states * rule->base->pitch;
@@ -102,6 +104,7 @@ static void cover_images(struct coverer *c, uint64_t word_id, struct core_list *
     }
     size_t end =
         out->count + c->simd->cover(&images, c->rule.core_size, core_rows(out, out->count));
+    assert(end <= out->capacity);
     while (out->count < end)
         out->word_ids[out->count++] = (uint32_t)word_id;
 }

@@ -29,6 +29,23 @@ void search_destroy(struct search *search) {
     pthread_mutex_destroy(&search->lock);
 }
 
+static bool keeps_start(const struct question *question, uint32_t letter) {
+    const synchro_automaton *automaton = question->automaton;
+    for (uint32_t q = 0; q < automaton->states; q++)
+        if (question->start[q] && !question->start[automaton_next(automaton, q, letter)])
+            return false;
+    return true;
+}
+
+bool question_pads(const struct question *question) {
+    if (!question->start)
+        return true;
+    for (uint32_t letter = 0; letter < question->automaton->letters; letter++)
+        if (keeps_start(question, letter))
+            return true;
+    return false;
+}
+
 /* Replays the word on a shrinking list of distinct states, so long words stay cheap. */
 bool question_answered_by(const struct question *question, const uint32_t *word, uint64_t length) {
     const synchro_automaton *automaton = question->automaton;

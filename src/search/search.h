@@ -69,6 +69,9 @@ void search_destroy(struct search *search);
 
 /* All that follows is thread-safe. */
 
+/* If a letter keeps the start set inside itself, putting it before an answer gives an answer with
+ * the same ending. Where there is no answer of some length, there is then no shorter one. */
+bool question_pads(const struct question *question);
 bool question_answered_by(const struct question *question, const uint32_t *word, uint64_t length);
 /* Keeps a copy if the word is shorter than the best. One that fails its replay is an error. */
 synchro_code search_offer(struct search *search, const uint32_t *word, uint64_t length,

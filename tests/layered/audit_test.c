@@ -1,6 +1,5 @@
 /* On the CPU, a failed check is an internal error and withdraws the proof. */
 #include "exact/layered/backward.h"
-#include "exact/layered/index.h"
 #include "exact/layered/layered.h"
 #include "exact/layered/pass.h"
 #include "search/checked_step.h"
@@ -28,16 +27,18 @@ static void open_pass(void) {
     search_init(&search, question, &budget, pool_new(1));
     search.tuning = &settings.tuning;
     search_raise_lower(&search, SHORT_LENGTH);
-    cr_assert_eq(pass_open(&pass, &search, SHORT_LENGTH, NULL, 1, NULL), SYNCHRO_OK);
-    cr_assert_eq(pass_plan(&pass, SHORT_LENGTH, NULL), SYNCHRO_OK);
-    cr_assert(index_cores(&pass.frame, &pass.shape, &pass.cores));
+    pass_open(&pass, &search, SHORT_LENGTH, NULL, NULL);
+    pass_frame(&pass);
+    pass_shape(&pass);
+    pass_cover(&pass);
+    pass_index(&pass);
+    cr_assert(pass.cores_fit);
     struct cut cut = {pass.frame.backward.depth, 0};
     cr_assert(chunks_open(&pass.chunks, &search, cut, SHORT_LENGTH, true));
 }
 
 static void close_pass(void) {
-    chunks_close(&pass.chunks);
-    pass_close(&pass);
+    pass_close(&pass, NULL);
     pool_free(search.pool);
     search_destroy(&search);
     synchro_automaton_free((synchro_automaton *)search.question.automaton);

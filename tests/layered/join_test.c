@@ -1,4 +1,5 @@
 /* The cores, the trie and the join together, against the forward side listed in full. */
+#include "exact/layered/forward.h"
 #include "exact/layered/index.h"
 #include "layered/forced.h"
 
@@ -71,7 +72,10 @@ static void check_join(uint64_t seed, uint32_t states) {
     cr_assert_eq(frame_open(&frame, &search, 40, NULL, NULL), SYNCHRO_OK);
     struct shape shape = {.steps = 4, .carried = seed % 4, .core_size = states / 16};
     struct cores cores;
-    cr_assert(index_cores(&frame, &shape, &cores));
+    struct core_list covers = {0};
+    cr_assert(forward_side(&frame, &shape, &cores, &covers));
+    cr_assert(index_cores(&frame, &shape, &covers, &cores.trie));
+    core_list_free(&covers, frame.search->budget);
 
     struct set_list all = {.limbs = frame.table.limbs}, queries = all;
     list_forward(&frame, shape.steps, &all);

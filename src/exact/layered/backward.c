@@ -12,6 +12,8 @@
 #include "exact/layered/spell.h"
 #include "exact/layered/tuning.h"
 
+#include <assert.h>
+
 enum {
     CLAIMS_A_BATCH = 16, /* more evens out the threads, and steps shorter lists */
     DEVICE_CLAIMS_A_BATCH = 2,
@@ -88,6 +90,7 @@ static bool join_batch(struct descent *descent) {
     }
     if (verdict != BATCH_MISS || !audit_join(worker))
         return false;
+    assert(pending->count >= worker->midway);
     for (size_t i = 0; i + worker->midway < pending->count; i++)
         chunks_refute(backward->chunks, pending->claims[i]);
     if (worker->midway)
@@ -349,6 +352,9 @@ synchro_code search_backward(const struct frame *frame, const struct shape *shap
                                        .position = NO_POSITION,
                                        .seeds = frame->search->audit.passed << 16,
                                        .chunk_sets = shape->sets / (double)chunks->count};
+    assert(backward_depth(frame, cores->depth, length) > chunks->letters);
+    assert(chunks->tail == frame->backward.depth);
+    assert(!cores->skip_ghosts || frame->search->lower + cores->depth >= length);
     backward.job = least_job(frame, cores, length);
     backward.job.abandoned = &backward.abandoned;
     size_job(&backward, shape);

@@ -3,6 +3,8 @@
 #include "base/util.h"
 #include "exact/layered/tuning.h"
 
+#include <assert.h>
+
 /* A chunk that rank r holds has the state CLAIMED + r. */
 enum { UNCLAIMED, REFUTED, CLAIMED };
 
@@ -52,6 +54,8 @@ static void show_share(struct chunks *chunks) {
 
 void chunks_inherit(struct chunks *chunks) {
     struct ledger *ledger = chunks->search->ledger;
+    assert(ledger->count == chunks->count && ledger->cut.tail == chunks->tail);
+    assert(chunks->length <= ledger->length && (chunks->pads || chunks->length == ledger->length));
     for (size_t i = 0; i < chunks->count; i++) {
         chunks->states[i] = ledger->refuted[i] ? REFUTED : UNCLAIMED;
         chunks->unclaimed -= ledger->refuted[i];
@@ -126,6 +130,7 @@ static void mirror(struct chunks *chunks, unsigned rank, struct claim claim) {
 
 /* Refutations at different lengths add up at the shortest of them, and only by padding. */
 void chunks_refute_for(struct chunks *chunks, unsigned rank, uint64_t length, struct claim claim) {
+    assert(claim.first + claim.count <= chunks->count);
     pthread_mutex_lock(&chunks->lock);
     if (chunks->pads || length == chunks->length) {
         chunks->length = MIN(chunks->length, length);

@@ -2,6 +2,8 @@
 
 #include "base/util.h"
 
+#include <assert.h>
+
 /* Letters times the limbs of a set, between looks at the limits. */
 enum { MOST_AT_ONCE = 8192 };
 
@@ -23,6 +25,7 @@ static bool descend(struct descent *descent, uint32_t from) {
             return false;
         size_t room = last ? job->batch_sets - engine->counts[to] : job->list_sets;
         some = (uint32_t)MIN(MIN(room / count, letters - letter), MOST_AT_ONCE / job->root->limbs);
+        assert(some > 0); /* no list is longer than the room of the next */
         if (!may_go_on(job) || !engine->step(engine, from, letter, some, to))
             return false;
         if (last ? descent->eager && !descent->on_full(descent) : !descend(descent, to))
@@ -34,6 +37,8 @@ static bool descend(struct descent *descent, uint32_t from) {
 bool descend_claim(struct descent *descent, struct claim claim) {
     struct batch_engine *engine = descent->engine;
     uint32_t k = engine->job.cores->table->letters, letters[DESCENT_PREFIX], same = 0;
+    assert(claim.first % claim.count == 0);
+    assert(claim.letters < engine->job.lists && claim.letters <= DESCENT_PREFIX);
     size_t digits = claim.first / claim.count;
     for (uint32_t i = claim.letters; i--; digits /= k)
         letters[i] = (uint32_t)(digits % k);

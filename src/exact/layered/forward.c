@@ -1,6 +1,7 @@
 #include "exact/layered/forward.h"
 
 #include "base/util.h"
+#include "cores/sieve.h"
 #include "device/devices.h"
 #include "exact/layered/offload.h"
 #include "exact/layered/tuning.h"
@@ -104,4 +105,19 @@ bool forward_cores(const struct frame *frame, const struct shape *shape, struct 
     }
     cores->count = made;
     return core_list_resize(cores, search->budget, made);
+}
+
+bool forward_side(const struct frame *frame, const struct shape *shape, struct cores *cores,
+                  struct core_list *covers) {
+    struct search *search = frame->search;
+    *cores = (struct cores){.table = &frame->table,
+                            .base = &frame->base,
+                            .depth = shape->steps,
+                            .trie.limbs = frame->guard_limbs};
+    /* Without room for a sieve, every candidate gets the exact test. */
+    if (shape->sieved)
+        (void)sieve_make(cores, layered_tuned(search, SIEVE_SHARE), frame->simd, search->budget);
+    if (!cores_compose(cores, search->budget))
+        return false;
+    return forward_cores(frame, shape, covers, &cores->maker);
 }

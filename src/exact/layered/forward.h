@@ -8,5 +8,8 @@
  * list either way. `maker` gets the device that made them, or NULL. */
 bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores,
                    struct device **maker);
+/* The same, and all of `cores` but the trie. The caller frees both either way. */
+bool forward_side(const struct frame *frame, const struct shape *shape, struct cores *cores,
+                  struct core_list *covers);
 
 #endif

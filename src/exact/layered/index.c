@@ -1,11 +1,10 @@
 #include "exact/layered/index.h"
 
 #include "base/util.h"
-#include "cores/sieve.h"
 #include "exact/layered/carrying.h"
-#include "exact/layered/forward.h"
 #include "exact/layered/tuning.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -95,6 +94,7 @@ static double least_child(const struct index_builder *b, const struct node_task 
 /* Reserves the children of a node that the chain splits. False if it must be a bucket. */
 static bool reserve_children(struct index_builder *b, const struct node_task *at, uint32_t length) {
     size_t child = length ? atomic_fetch_add(&b->nodes, length + 1) : 0;
+    assert(length < CHAIN_SLOTS);
     b->trie->nodes[at->node].first = (uint32_t)child;
     return length && child + length < b->node_capacity;
 }
@@ -108,6 +108,8 @@ static void build_children(struct index_builder *b, const struct node_task *at,
     for (size_t slot = 0, first = at->cores.first; slot <= length; first += counts[slot++]) {
         if (!counts[slot])
             continue;
+        assert(first + counts[slot] <= at->cores.first + at->cores.count);
+        assert(slot == length || core_has_row(at->cores.list, first, split->chain.rows[slot]));
         struct node_task below = *at;
         below.node = node->first + node->count++;
         below.cores = (struct core_range){at->cores.list, first, counts[slot]};
@@ -188,8 +190,8 @@ static bool build_root(struct index_builder *b, const struct frame *frame, uint3
     return true;
 }
 
-static bool build_trie(const struct frame *frame, const struct shape *shape,
-                       struct core_list *covers, struct trie *trie) {
+bool index_cores(const struct frame *frame, const struct shape *shape, struct core_list *covers,
+                 struct trie *trie) {
     struct search *search = frame->search;
     struct budget *budget = search->budget;
     size_t count = covers->count * word_count(frame->table.letters, shape->carried);
@@ -219,21 +221,4 @@ static bool build_trie(const struct frame *frame, const struct shape *shape,
     budget_free(budget, b.slots);
     budget_free(budget, b.node_tasks);
     return fits && !search_stopped(search);
-}
-
-bool index_cores(const struct frame *frame, const struct shape *shape, struct cores *cores) {
-    struct search *search = frame->search;
-    struct core_list covers = {0};
-    *cores = (struct cores){.table = &frame->table,
-                            .base = &frame->base,
-                            .depth = shape->steps,
-                            .trie.limbs = frame->guard_limbs};
-    /* Without room for a sieve, every candidate gets the exact test. */
-    if (shape->sieved)
-        (void)sieve_make(cores, layered_tuned(search, SIEVE_SHARE), frame->simd, search->budget);
-    bool made = cores_compose(cores, search->budget) &&
-                forward_cores(frame, shape, &covers, &cores->maker) &&
-                build_trie(frame, shape, &covers, &cores->trie);
-    core_list_free(&covers, search->budget);
-    return made;
 }

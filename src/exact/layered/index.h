@@ -4,8 +4,9 @@
 
 #include "exact/layered/shape.h"
 
-/* Makes the cores of a shape and sorts them into their trie. False if the budget refuses or the
- * search was stopped. The caller frees `cores` either way. */
-bool index_cores(const struct frame *frame, const struct shape *shape, struct cores *cores);
+/* Carries the covers' cores and sorts them into their trie, which may take the list over. False if
+ * the budget refuses or the search was stopped. The caller frees both either way. */
+bool index_cores(const struct frame *frame, const struct shape *shape, struct core_list *covers,
+                 struct trie *trie);
 
 #endif

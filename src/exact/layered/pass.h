@@ -1,4 +1,7 @@
-/* One set of cores, and the backward searches that use it, on one rank or several. */
+/* One pass of the layered search: its five steps for one length, with one set of cores.
+ *
+ * Once a pass is over, by an error, a limit or its result, further steps do nothing. So the steps
+ * need no checks between them. */
 #ifndef SYNCHRO_EXACT_LAYERED_PASS_H
 #define SYNCHRO_EXACT_LAYERED_PASS_H
 
@@ -7,27 +10,43 @@
 
 /* It points into itself, so it must not move. */
 struct pass {
+    struct search *search;
+    uint64_t length;
+    const struct cut *cut; /* that its chunks must have, or NULL */
+    struct remote_queue *remote_queue;
+    bool ended;
+    synchro_error failure;
+
     struct frame frame;
     struct shape shape;
+    struct core_list covers;
     struct cores cores;
     struct chunks chunks;
+
+    bool cores_fit;
+    size_t core_memory;       /* that the shape was chosen for */
+    struct shape last_misfit; /* the last shape whose cores did not fit */
 };
 
-/* If a letter keeps the start set inside itself, putting it before an answer gives an answer with
- * the same ending. A chunk without an answer of some length then has no shorter one either. */
-bool question_pads(const struct question *question);
+/* With a cut, the pass goes on from the ledger's chunks; or, with a remote queue too, takes its
+ * chunks from another rank. Both may be NULL. */
+void pass_open(struct pass *pass, struct search *search, uint64_t length, const struct cut *cut,
+               struct remote_queue *remote_queue);
+/* Returns the pass's error. */
+synchro_code pass_close(struct pass *pass, synchro_error *error);
+bool pass_is_over(struct pass *pass);
 
-/* Opens the frame, as frame_open does, for so many ranks. Close the pass either way. */
-synchro_code pass_open(struct pass *pass, struct search *search, uint64_t length,
-                       const struct cut *cut, unsigned ranks, synchro_error *error);
-void pass_close(struct pass *pass);
-/* Whether both ends have sets. If not, and the search goes on, there is no word of this length. */
-bool pass_has_ends(const struct pass *pass);
+/* Lists both ends. If one has no sets, the length is refuted. */
+void pass_frame(struct pass *pass);
 /* Chooses the shape for the memory that is left. */
-synchro_code pass_plan(struct pass *pass, uint64_t length, synchro_error *error);
-
-/* Makes the cores and searches, until `length` is refuted or shorter words call for new cores. With
- * `inherit`, the frame has the ledger's cut, and what that has refuted is not searched again. */
-synchro_code pass_run(struct pass *pass, uint64_t length, bool inherit, synchro_error *error);
+void pass_shape(struct pass *pass);
+/* Cuts the backward side into chunks, and calls on the other ranks if it is worth it. */
+void pass_share(struct pass *pass);
+void pass_cover(struct pass *pass);
+void pass_index(struct pass *pass);
+/* If the samples promised fewer cores than there are, chooses a smaller shape and returns true. */
+bool pass_shrink(struct pass *pass);
+/* Until the length is refuted, or shorter words call for new cores. */
+void pass_search_backward(struct pass *pass);
 
 #endif

@@ -25,6 +25,9 @@ static const double SIEVE_WORK = 900, SIFT_WORK = 130, SIFT_BASE_WORK = 0.008,
 /* Most candidates come from a few very large sets, which a sample tends to miss. */
 static const double UNSAMPLED_HITS = 2;
 
+/* Estimates stop here, where products with them are still finite. */
+static const double MOST_WORK = 1e200;
+
 /* For the error of a sample. */
 static const double CORES_MARGIN = 1.05;
 
@@ -147,7 +150,13 @@ static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_
     return shape;
 }
 
-/* A shape that does not fit costs more than any that does, and the more the larger it is. */
+/* Any shape that fits beats any that does not, and of those the one with fewer cores is better. */
+static bool is_better(const struct shape *shape, const struct shape *other) {
+    if (shape->fits != other->fits)
+        return shape->fits;
+    return shape->fits ? shape->work < other->work : shape->cores < other->cores;
+}
+
 static struct shape weigh(struct planner *p, uint32_t steps, uint32_t core_size) {
     struct shape shape = plain_shape(p, steps, core_size);
     const struct sample *backward = backward_sample(p, steps);
@@ -159,11 +168,9 @@ static struct shape weigh(struct planner *p, uint32_t steps, uint32_t core_size)
     p->starved = hit_rate < 0;
     shape.sets = backward->fresh;
     shape.density = sample_density(p->frame, backward);
-    shape.work = fmin(total_work(p, &shape, backward, hit_rate), 1e200);
-    if (steps > 0 && !shape_fits(p, &shape)) {
-        shape.work = 1e201 * shape.cores;
-        p->cramped = true;
-    }
+    shape.work = fmin(total_work(p, &shape, backward, hit_rate), MOST_WORK);
+    shape.fits = steps == 0 || shape_fits(p, &shape);
+    p->cramped |= !shape.fits;
     return shape;
 }
 
@@ -173,50 +180,59 @@ static bool may_go_on(struct planner *p) {
 
 /* A step of the search gains about a tenth, which must repay its samples. */
 static bool worth_improving(struct planner *p, const struct shape *best) {
-    return best->work > IMPROVED_WORK && may_go_on(p);
+    return (!best->fits || best->work > IMPROVED_WORK) && may_go_on(p);
 }
 
-/* Walks downhill in the size of cores, first upwards. */
-static struct shape improve_cores(struct planner *p, struct shape best) {
-    uint32_t core_size = best.core_size;
-    for (int up = 1;
-         up >= 0 && best.core_size == core_size && !layered_tuned(p->frame->search, CORE_STATES);
-         up--) {
-        while (worth_improving(p, &best)) {
-            uint32_t stride = 1 + best.core_size / 12,
-                     next = up ? best.core_size + stride : best.core_size - stride;
-            if (next < 1 || next > CORE_MAX_STATES)
-                break;
-            struct shape shape = weigh(p, best.steps, next);
-            if (shape.work >= best.work)
-                break;
-            best = shape;
-        }
+/* Makes the cores larger (1) or smaller (-1) for as long as that is better. */
+static struct shape walk_core_size(struct planner *p, struct shape best, int direction) {
+    while (worth_improving(p, &best)) {
+        int stride = 1 + (int)best.core_size / 12;
+        int size = (int)best.core_size + direction * stride;
+        if (size < 1 || size > CORE_MAX_STATES)
+            break;
+        struct shape shape = weigh(p, best.steps, (uint32_t)size);
+        if (!is_better(&shape, &best))
+            break;
+        best = shape;
     }
     return best;
 }
 
-/* Walks downhill in the number of steps, first downwards. Where memory is short, a step more may
- * fit with smaller cores, and a step less may pay with larger ones. */
-static struct shape improve_steps(struct planner *p, struct shape best) {
-    uint32_t steps = best.steps;
-    for (int up = 0; up <= 1 && best.steps == steps; up++) {
-        while (worth_improving(p, &best) && best.steps != (up ? p->most_steps : 0)) {
-            struct shape shape = weigh(p, up ? best.steps + 1 : best.steps - 1, best.core_size);
-            if (p->cramped && best.work <= 1e200)
-                shape = improve_cores(p, shape);
-            if (shape.work >= best.work && best.work <= 1e200)
-                break;
-            best = shape;
-        }
+static struct shape improve_cores(struct planner *p, struct shape start) {
+    if (layered_tuned(p->frame->search, CORE_STATES))
+        return start;
+    struct shape larger = walk_core_size(p, start, 1);
+    if (larger.core_size != start.core_size)
+        return larger;
+    return walk_core_size(p, start, -1);
+}
+
+/* Takes more steps (1) or fewer (-1) for as long as that is better, or nothing fits. Where memory
+ * is short, a step more may fit with smaller cores, and a step less may pay with larger ones. */
+static struct shape walk_steps(struct planner *p, struct shape best, int direction) {
+    uint32_t last = direction > 0 ? p->most_steps : 0;
+    while (best.steps != last && worth_improving(p, &best)) {
+        struct shape shape = weigh(p, (uint32_t)((int)best.steps + direction), best.core_size);
+        if (p->cramped && best.fits)
+            shape = improve_cores(p, shape);
+        if (best.fits && !is_better(&shape, &best))
+            break;
+        best = shape;
     }
     return best;
+}
+
+static struct shape improve_steps(struct planner *p, struct shape start) {
+    struct shape fewer = walk_steps(p, start, -1);
+    if (fewer.steps != start.steps)
+        return fewer;
+    return walk_steps(p, start, 1);
 }
 
 /* The best size of cores changes little with the steps, so one round mostly settles both. */
 static struct shape best_shape(struct planner *p, uint32_t steps, uint32_t core_size) {
     struct shape best = weigh(p, steps, core_size);
-    if (best.work > 1e200)
+    if (!best.fits)
         best = improve_steps(p, best);
     do {
         steps = best.steps;

@@ -10,6 +10,7 @@ struct shape {
     uint32_t carried;   /* the last of them, which cores are carried through */
     uint32_t core_size; /* states in a core */
     bool sieved;        /* candidates are sifted before their exact test */
+    bool fits;          /* in the memory that it was weighed for */
     /* Estimates. A unit of work is about a nanosecond on a slow core, but no clock is read. */
     double cores, sets, work;
     double density; /* the mean share of the sliced states that a backward set holds */
