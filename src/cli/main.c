@@ -105,7 +105,7 @@ static void fill_closed_streams(void) {
             (void)open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
 }
 
-int main(int argc, char **argv) {
+static int run_command_line(int argc, char **argv) {
     fill_closed_streams();
     topology_skip_plugins();
     /* A failed write is then an error with an exit code, and no kill. */
@@ -131,4 +131,8 @@ int main(int argc, char **argv) {
         return command_flush();
     }
     return first[0] == '-' ? synchrowords_command(argc, argv) : dispatch(first, argc - 1, argv + 1);
+}
+
+int main(int argc, char **argv) {
+    return devices_exit(run_command_line(argc, argv));
 }
