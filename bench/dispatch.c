@@ -57,7 +57,7 @@ struct lead {
     struct journal *journal;
     struct schedule schedule;
     struct runner runner;
-    struct progress progress;
+    struct study_progress progress;
     bool *stopped;     /* for each rank: STOP has been sent */
     unsigned present;  /* other ranks that are not yet gone */
     synchro_error end; /* the first failure, after which the ranks only wind down */
@@ -85,7 +85,7 @@ static synchro_code stop_rank(struct lead *lead, unsigned rank, synchro_error *e
 static synchro_code send_job(struct lead *lead, unsigned rank, synchro_error *error) {
     if (lead->end.code)
         return stop_rank(lead, rank, error);
-    struct job job;
+    struct study_job job;
     if (!schedule_next(&lead->schedule, &job))
         return stop_rank(lead, rank, error);
     return cluster_send(lead->cluster, rank, TAG_JOB, &job, sizeof job, error);
@@ -122,7 +122,7 @@ static synchro_code answer_all(struct lead *lead, synchro_error *error) {
 }
 
 static void take_own_job(struct lead *lead) {
-    struct job job;
+    struct study_job job;
     if (schedule_next(&lead->schedule, &job))
         runner_take(&lead->runner, &job);
 }
@@ -205,7 +205,7 @@ static synchro_code serve_step(struct cluster *cluster, struct runner *runner,
 
 static synchro_code obey(struct cluster *cluster, const struct message *message,
                          struct study *study, struct runner *runner, synchro_error *error) {
-    struct job job;
+    struct study_job job;
     if (message->tag == TAG_SETTINGS) {
         cJSON *settings = cJSON_Parse(message->bytes);
         synchro_code code = study_init(study, settings, error);

@@ -96,7 +96,7 @@ static synchro_code write_output(const struct flags *flags, struct merger *merge
 static size_t list_missing(const struct study *study) {
     struct schedule schedule = {.study = study, .shard = {0, 1}};
     size_t missing = 0;
-    for (struct job job; schedule_next(&schedule, &job);)
+    for (struct study_job job; schedule_next(&schedule, &job);)
         for (uint32_t c = 0; c < study->column_count; c++)
             if (job.wanted[c])
                 list_run(study, "missing", missing++, job.instance, c);

@@ -69,18 +69,20 @@ void progress_announce(const struct study *study, struct shard shard, unsigned r
               stderr);
 }
 
-void progress_begin(struct progress *progress, const struct study *study, struct shard shard) {
+void progress_begin(struct study_progress *progress, const struct study *study,
+                    struct shard shard) {
     double now = clock_seconds();
-    *progress = (struct progress){.study = study,
-                                  .planned = shard_size(study, shard) * study->column_count,
-                                  .terminal = isatty(STDERR_FILENO),
-                                  .started = now,
-                                  .shown = now - LOG_PERIOD};
+    *progress = (struct study_progress){.study = study,
+                                        .planned = shard_size(study, shard) * study->column_count,
+                                        .terminal = isatty(STDERR_FILENO),
+                                        .started = now,
+                                        .shown = now - LOG_PERIOD};
 }
 
-void progress_note(struct progress *progress, const struct entry *entry, const cJSON *record) {
+void progress_note(struct study_progress *progress, const struct entry *entry,
+                   const cJSON *record) {
     const struct study *study = progress->study;
-    const struct run *run = study_runs(study, entry->instance) + entry->column;
+    const struct study_run *run = study_runs(study, entry->instance) + entry->column;
     char title[96];
     char answer[48];
     if (isinf(run->lower))
@@ -99,7 +101,7 @@ void progress_note(struct progress *progress, const struct entry *entry, const c
     }
 }
 
-void progress_show(struct progress *progress) {
+void progress_show(struct study_progress *progress) {
     double now = clock_seconds();
     if (progress->terminal ? now < progress->shown + TERMINAL_PERIOD
                            : now < progress->shown + LOG_PERIOD || !progress->fresh)
@@ -126,7 +128,7 @@ void progress_show(struct progress *progress) {
     progress->fresh = false;
 }
 
-void progress_end(const struct progress *progress) {
+void progress_end(const struct study_progress *progress) {
     if (progress->terminal)
         fputs("\r\033[K", stderr);
 }

@@ -246,7 +246,7 @@ static synchro_code finish_run(struct runner *runner, cJSON **record, synchro_er
     return code;
 }
 
-void runner_take(struct runner *runner, const struct job *job) {
+void runner_take(struct runner *runner, const struct study_job *job) {
     runner->job = *job;
     seek_column(runner, 0);
 }

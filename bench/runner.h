@@ -13,7 +13,7 @@ struct runner {
     const struct study *study;
     const struct cluster *cluster;
     bool busy;
-    struct job job;
+    struct study_job job;
     uint32_t column;
     struct child *children; /* NULL between runs; several if the column has copies */
     unsigned child_count;
@@ -22,7 +22,7 @@ struct runner {
     bool repeated; /* this is the second start of the run */
 };
 
-void runner_take(struct runner *runner, const struct job *job);
+void runner_take(struct runner *runner, const struct study_job *job);
 /* Waits up to `milliseconds`, even if idle. If a run has ended, the caller owns `*record`. */
 synchro_code runner_step(struct runner *runner, int milliseconds, cJSON **record,
                          synchro_error *error);

@@ -33,8 +33,8 @@ static bool outgrown(const struct study *study, struct instance instance, uint32
     return false;
 }
 
-static void fit_to_budget(const struct study *study, struct job *job) {
-    const struct run *runs = study_runs(study, job->instance);
+static void fit_to_budget(const struct study *study, struct study_job *job) {
+    const struct study_run *runs = study_runs(study, job->instance);
     for (uint32_t c = 0; c < study->column_count; c++) {
         const struct column *column = &study->columns[c];
         if (!job->wanted[c])
@@ -49,12 +49,12 @@ static void fit_to_budget(const struct study *study, struct job *job) {
     }
 }
 
-static bool make_job(const struct study *study, struct instance instance, struct job *job) {
+static bool make_job(const struct study *study, struct instance instance, struct study_job *job) {
     if (study_left_out(study, instance))
         return false;
     memset(job, 0, sizeof *job);
     job->instance = instance;
-    const struct run *runs = study_runs(study, instance);
+    const struct study_run *runs = study_runs(study, instance);
     for (uint32_t c = 0; c < study->column_count; c++) {
         job->wanted[c] = runs[c].outcome == RUN_ABSENT;
         job->time_limit[c] = study->columns[c].time_limit;
@@ -67,7 +67,7 @@ static bool make_job(const struct study *study, struct instance instance, struct
     return false;
 }
 
-bool schedule_next(struct schedule *schedule, struct job *job) {
+bool schedule_next(struct schedule *schedule, struct study_job *job) {
     const struct study *study = schedule->study;
     while (schedule->next.index < study->rounds) {
         struct instance instance = schedule->next;

@@ -10,7 +10,7 @@ struct shard {
 };
 
 /* The runs of one automaton stay together, so that each pair is timed on one machine. */
-struct job {
+struct study_job {
     struct instance instance;
     bool wanted[MOST_COLUMNS];
     double time_limit[MOST_COLUMNS];
@@ -23,6 +23,6 @@ struct schedule {
 };
 
 /* False when nothing is left. Each automaton is offered at most once. */
-bool schedule_next(struct schedule *schedule, struct job *job);
+bool schedule_next(struct schedule *schedule, struct study_job *job);
 
 #endif

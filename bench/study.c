@@ -70,13 +70,13 @@ void study_free(struct study *study) {
     *study = (struct study){0};
 }
 
-struct run *study_runs(const struct study *study, struct instance instance) {
+struct study_run *study_runs(const struct study *study, struct instance instance) {
     return study->runs +
            (study->groups[instance.group].first + instance.index) * study->column_count;
 }
 
 bool study_left_out(const struct study *study, struct instance instance) {
-    const struct run *runs = study_runs(study, instance);
+    const struct study_run *runs = study_runs(study, instance);
     for (uint32_t c = 0; c < study->column_count; c++)
         if (isinf(runs[c].lower))
             return true;
@@ -84,7 +84,7 @@ bool study_left_out(const struct study *study, struct instance instance) {
 }
 
 double study_threshold(const struct study *study, struct instance instance) {
-    const struct run *runs = study_runs(study, instance);
+    const struct study_run *runs = study_runs(study, instance);
     for (uint32_t c = 0; c < study->column_count; c++)
         if (runs[c].outcome && runs[c].lower == runs[c].upper && isfinite(runs[c].upper))
             return runs[c].upper;
@@ -128,12 +128,12 @@ synchro_code study_enter(struct study *study, const cJSON *record, struct entry 
     if (field_number(record, "seconds", -1) < 0 || field_number(record, "peak_rss", -1) < 0)
         return fail(error, SYNCHRO_ERROR_INPUT, "a run without its time or its memory");
     bool none = field_is(record, "status", "not_synchronizing");
-    struct run fresh = {.outcome = outcome,
-                        .seconds = field_number(record, "seconds", 0),
-                        .peak_rss = field_number(record, "peak_rss", 0),
-                        .lower = none ? INFINITY : field_number(record, "lower", 0),
-                        .upper = none ? INFINITY : field_number(record, "upper", INFINITY)};
-    struct run *run = study_runs(study, entry->instance) + entry->column;
+    struct study_run fresh = {.outcome = outcome,
+                              .seconds = field_number(record, "seconds", 0),
+                              .peak_rss = field_number(record, "peak_rss", 0),
+                              .lower = none ? INFINITY : field_number(record, "lower", 0),
+                              .upper = none ? INFINITY : field_number(record, "upper", INFINITY)};
+    struct study_run *run = study_runs(study, entry->instance) + entry->column;
     entry->doubled = run->outcome != RUN_ABSENT;
     if (entry->doubled && (fresh.lower > run->upper || run->lower > fresh.upper))
         return fail(error, SYNCHRO_ERROR_INTERNAL,
@@ -150,7 +150,7 @@ static synchro_code report_disagreement(const struct study *study, struct instan
                                         uint32_t high, uint32_t low, const char *path,
                                         synchro_error *error) {
     const struct group *group = &study->groups[instance.group];
-    const struct run *runs = study_runs(study, instance);
+    const struct study_run *runs = study_runs(study, instance);
     char saved[PATH_MAX];
     snprintf(saved, sizeof saved, "%s.disagreement.txt", path);
     synchro_error saving;
@@ -171,7 +171,7 @@ static synchro_code report_disagreement(const struct study *study, struct instan
 
 synchro_code study_check(const struct study *study, struct instance instance, const char *path,
                          synchro_error *error) {
-    const struct run *runs = study_runs(study, instance);
+    const struct study_run *runs = study_runs(study, instance);
     for (uint32_t high = 0; high < study->column_count; high++)
         for (uint32_t low = 0; low < study->column_count; low++)
             if (runs[high].outcome && runs[low].outcome && runs[high].lower > runs[low].upper)

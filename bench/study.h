@@ -7,7 +7,7 @@
 enum outcome { RUN_ABSENT, RUN_FINISHED, RUN_CUT_OFF, RUN_CRASHED, OUTCOME_COUNT };
 extern const char *const outcome_names[OUTCOME_COUNT];
 
-struct run {
+struct study_run {
     enum outcome outcome;
     double seconds, peak_rss;
     double lower, upper; /* upper is infinite without a word; both are if there can be none */
@@ -42,7 +42,7 @@ struct study {
     struct column columns[MOST_COLUMNS];
     uint32_t group_count, column_count, rounds;
     size_t instance_count, recorded;
-    struct run *runs;
+    struct study_run *runs;
 };
 
 /* Keeps a copy of the settings, which may come from a file. Call study_free even on failure. */
@@ -50,7 +50,7 @@ synchro_code study_init(struct study *study, const cJSON *settings, synchro_erro
 void study_free(struct study *study);
 
 /* One for each column. */
-struct run *study_runs(const struct study *study, struct instance instance);
+struct study_run *study_runs(const struct study *study, struct instance instance);
 /* True once any column has found that the automaton is not synchronizing. */
 bool study_left_out(const struct study *study, struct instance instance);
 /* The threshold, if some column has proved it; otherwise negative. */

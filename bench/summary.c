@@ -22,9 +22,9 @@ struct summary_table {
 
 static void add_instance(const struct study *study, struct instance instance,
                          struct tally *tallies) {
-    const struct run *first = study_runs(study, instance);
+    const struct study_run *first = study_runs(study, instance);
     for (uint32_t c = 0; c < study->column_count; c++) {
-        const struct run *run = first + c;
+        const struct study_run *run = first + c;
         struct tally *tally = &tallies[c];
         tally->runs[run->outcome]++;
         tally->peak_rss = fmax(tally->peak_rss, run->peak_rss);
@@ -146,7 +146,7 @@ static void print_scaling(const struct study *study, const struct tally *all) {
 static void print_cut_off_bounds(const struct study *study) {
     for (uint32_t g = 0; g < study->group_count; g++) {
         for (struct instance at = {g, 0}; at.index < study->groups[g].count; at.index++) {
-            const struct run *run = study_runs(study, at);
+            const struct study_run *run = study_runs(study, at);
             char title[TITLE_SIZE];
             if (run->outcome == RUN_CUT_OFF)
                 printf("%s #%u: cut off after %.1f s with bounds %.0f to %.0f.\n",

@@ -32,7 +32,7 @@ struct session {
     synchro_error failure;
 };
 
-struct entry {
+struct micro_entry {
     struct session *session;
     struct devices *devices; /* NULL: the CPU */
     enum operation operation;
@@ -56,7 +56,7 @@ static uint64_t join_batch(struct batch_engine *engine) {
                : 0;
 }
 
-static bool time_engine(struct shim_state *state, const struct entry *entry) {
+static bool time_engine(struct shim_state *state, const struct micro_entry *entry) {
     struct workload *workload = &entry->session->workload;
     workload->search.devices = entry->devices;
     struct device *device =
@@ -75,7 +75,7 @@ static bool time_engine(struct shim_state *state, const struct entry *entry) {
 }
 
 /* Its items are the cores that it makes. */
-static bool time_images(struct shim_state *state, const struct entry *entry) {
+static bool time_images(struct shim_state *state, const struct micro_entry *entry) {
     struct workload *w = &entry->session->workload;
     struct core_list list;
     struct device *maker = NULL;
@@ -101,7 +101,7 @@ static bool time_images(struct shim_state *state, const struct entry *entry) {
 }
 
 static void run_entry(struct shim_state *state, const void *context) {
-    const struct entry *entry = context;
+    const struct micro_entry *entry = context;
     struct session *session = entry->session;
     if (!session->workload.automaton)
         workload_open(&session->workload, session->states, &session->budget, &session->failure);
@@ -145,7 +145,7 @@ int micro_command(int argc, char **argv) {
         return exit_with(&session.failure);
     budget_init(&session.budget, MEMORY);
     struct devices *devices[COUNT_OF(backends)] = {0};
-    struct entry entries[COUNT_OF(backends)][OPERATIONS];
+    struct micro_entry entries[COUNT_OF(backends)][OPERATIONS];
     for (size_t b = 0; b < COUNT_OF(backends); b++) {
         synchro_error why;
         if (b && !(devices[b] = devices_new(backends[b], NULL, &session.budget, &why))) {
@@ -156,7 +156,7 @@ int micro_command(int argc, char **argv) {
             char name[64];
             snprintf(name, sizeof name, "%s/%s/n:%u", operation_names[operation], backends[b],
                      session.states);
-            entries[b][operation] = (struct entry){&session, devices[b], operation};
+            entries[b][operation] = (struct micro_entry){&session, devices[b], operation};
             shim_register(name, run_entry, &entries[b][operation]);
         }
     }

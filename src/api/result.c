@@ -2,9 +2,9 @@
 
 #include "api/remarks.h"
 #include "base/error.h"
+#include "base/utf8.h"
 #include "base/util.h"
 #include "device/devices.h"
-#include "formats/decode.h"
 #include "plan/explain.h"
 #include "plan/replay.h"
 #include "plan/run.h"

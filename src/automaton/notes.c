@@ -1,10 +1,12 @@
 #include "automaton/notes.h"
 
+#include "base/array.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 bool notes_add(struct notes *notes, const char *text, size_t length) {
-    char **lines = realloc(notes->lines, (notes->count + 1) * sizeof *lines);
+    char **lines = array_reserve(notes->lines, &notes->capacity, notes->count + 1, sizeof *lines);
     if (!lines)
         return false;
     notes->lines = lines;

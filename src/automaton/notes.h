@@ -8,7 +8,7 @@
 /* A zeroed one is empty. It owns its lines. */
 struct notes {
     char **lines;
-    size_t count;
+    size_t count, capacity;
 };
 
 /* Copies `length` bytes of `text`. False if memory runs out. */

@@ -1,20 +1,20 @@
 #include "base/pack.h"
 
+#include "base/array.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 enum { LONGEST_NUMBER = 10 };
 
 static bool make_room(struct packer *packer, size_t size) {
-    if (!packer->failed && size > packer->capacity - packer->size) {
-        size_t capacity = 2 * packer->size + size + 128;
-        uint8_t *bytes = realloc(packer->bytes, capacity);
-        packer->failed = !bytes;
-        if (bytes) {
-            packer->bytes = bytes;
-            packer->capacity = capacity;
-        }
-    }
+    if (packer->failed)
+        return false;
+    uint8_t *bytes = array_reserve(packer->bytes, &packer->capacity, packer->size + size, 1);
+    if (bytes)
+        packer->bytes = bytes;
+    else
+        packer->failed = true;
     return !packer->failed;
 }
 

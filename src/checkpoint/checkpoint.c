@@ -1,9 +1,11 @@
 #include "checkpoint/checkpoint.h"
 
+#include "base/array.h"
 #include "base/error.h"
 #include "base/util.h"
 #include "checkpoint/file.h"
 
+#include <assert.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -35,41 +37,51 @@ struct checkpoint {
     pthread_cond_t changed;
     struct stored *records;
     size_t count, capacity, current, unasked;
-    size_t *slots; /* twice the capacity, each a record's number plus one */
+    size_t *slots; /* a hash table, at most half full, of records' numbers plus one */
+    size_t slot_count;
     double interval;
     bool dirty, closing, warned;
     synchro_error failure; /* the first */
 };
 
+/* The slot that names the record with this key, or else the empty one where it belongs. */
 static size_t *slot_of(const struct checkpoint *c, struct fingerprint key) {
-    size_t slot = key.halves[0] % (2 * c->capacity);
+    assert(c->count < c->slot_count);
+    size_t slot = key.halves[0] % c->slot_count;
     while (c->slots[slot] && memcmp(&c->records[c->slots[slot] - 1].key, &key, sizeof key) != 0)
-        slot = (slot + 1) % (2 * c->capacity);
+        slot = (slot + 1) % c->slot_count;
     return &c->slots[slot];
 }
 
-static bool grow(struct checkpoint *c) {
-    size_t capacity = MAX(2 * c->capacity, 64);
-    struct stored *records = realloc(c->records, capacity * sizeof *records);
-    c->records = records ? records : c->records;
-    size_t *slots = records ? calloc(2 * capacity, sizeof *slots) : NULL;
+/* For one more record, and its slot. */
+static bool make_room(struct checkpoint *c) {
+    struct stored *records = array_reserve(c->records, &c->capacity, c->count + 1, sizeof *records);
+    if (!records)
+        return false;
+    c->records = records;
+    if (c->slot_count == 2 * c->capacity)
+        return true;
+    size_t *slots = calloc(2 * c->capacity, sizeof *slots);
     if (!slots)
         return false;
     free(c->slots);
     c->slots = slots;
-    c->capacity = capacity;
+    c->slot_count = 2 * c->capacity;
     for (size_t i = 0; i < c->count; i++)
         *slot_of(c, records[i].key) = i + 1;
     return true;
 }
 
 static struct stored *add_record(struct checkpoint *c, struct fingerprint key) {
-    if (c->count == c->capacity && !grow(c))
+    if (!make_room(c))
         return NULL;
-    c->records[c->count++] = (struct stored){.key = key};
+    assert(!*slot_of(c, key));
+    struct stored *record = &c->records[c->count];
+    *record = (struct stored){.key = key};
+    c->count++;
     *slot_of(c, key) = c->count;
     c->unasked++;
-    return &c->records[c->count - 1];
+    return record;
 }
 
 synchro_code checkpoint_refuse(const struct checkpoint *checkpoint, const char *cause,
@@ -78,7 +90,7 @@ synchro_code checkpoint_refuse(const struct checkpoint *checkpoint, const char *
 }
 
 static synchro_code read_records(struct checkpoint *c, struct unpacker body, synchro_error *error) {
-    if (!grow(c))
+    if (!make_room(c))
         return fail_memory(error, "the checkpoint");
     while (body.at < body.end) {
         struct fingerprint key;

@@ -44,7 +44,7 @@ static const struct command_line line = {
                      1U << OPTIONS_LONG_RUNS,
 };
 
-struct session {
+struct solve_session {
     synchro_solver *solver;
     struct progress progress;
     bool json, trace;
@@ -67,7 +67,7 @@ static int list_tunables(void) {
     return command_flush();
 }
 
-static synchro_code print_result(const struct session *s, const struct record *record,
+static synchro_code print_result(const struct solve_session *s, const struct record *record,
                                  const synchro_result *result, synchro_error *error) {
     struct goal goal;
     synchro_code code = goal_init(&goal, record->automaton, &s->solver->options.goal, error);
@@ -86,7 +86,7 @@ static synchro_code print_result(const struct session *s, const struct record *r
 }
 
 static int solve_record(const struct record *record, void *context) {
-    struct session *s = context;
+    struct solve_session *s = context;
     synchro_error error;
     synchro_result *result = synchro_solve(s->solver, record->automaton, &error);
     progress_clear(&s->progress);
@@ -114,9 +114,9 @@ static int save_on_signal(void *solver) {
 static int solve_all(synchro_solver *solver, const struct arguments *arguments) {
     if (arguments->values[LIST_TUNABLES])
         return list_tunables();
-    struct session session = {.solver = solver,
-                              .json = arguments->values[JSON] != NULL,
-                              .trace = arguments->values[TRACE] != NULL};
+    struct solve_session session = {.solver = solver,
+                                    .json = arguments->values[JSON] != NULL,
+                                    .trace = arguments->values[TRACE] != NULL};
     solver->owns_process = true;
     progress_attach(&session.progress, solver, arguments->values[QUIET] != NULL);
     interrupt_catch();

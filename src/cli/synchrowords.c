@@ -41,7 +41,7 @@ static const struct command_line line = {
     .option_groups = 1U << OPTIONS_RESOURCES,
 };
 
-struct session {
+struct synchrowords_session {
     synchro_solver *solver;
     struct progress progress;
     const char *const *values;
@@ -94,7 +94,7 @@ static void write_line(FILE *out, const struct record *record, const struct plan
     fputs(has_word ? "}\n" : "\n", out);
 }
 
-static void log_result(const struct session *s, const struct record *record,
+static void log_result(const struct synchrowords_session *s, const struct record *record,
                        const synchro_result *result) {
     if (result->status == SYNCHRO_NOT_SYNCHRONIZING) {
         fputs("[INFO] NON SYNCHRO\n", stderr);
@@ -112,7 +112,7 @@ static void log_result(const struct session *s, const struct record *record,
     free(json);
 }
 
-static int write_failure(const struct session *s) {
+static int write_failure(const struct synchrowords_session *s) {
     synchro_error error;
     error_set(&error, SYNCHRO_ERROR_IO, "cannot write %s: %s",
               s->values[OUTPUT] ? s->values[OUTPUT] : "the output", strerror(errno));
@@ -120,7 +120,7 @@ static int write_failure(const struct session *s) {
 }
 
 /* An interrupted search stays out of the output file, so that --continue takes it up again. */
-static int save_result(struct session *s, const struct record *record,
+static int save_result(struct synchrowords_session *s, const struct record *record,
                        const synchro_result *result) {
     const struct plan *plan = s->solver->options.plan;
     synchro_error error;
@@ -138,7 +138,7 @@ static int save_result(struct session *s, const struct record *record,
 }
 
 static int solve_record(const struct record *record, void *context) {
-    struct session *s = context;
+    struct synchrowords_session *s = context;
     synchro_error error;
     if (!s->out &&
         savefile_open(s->values[OUTPUT], s->values[CONTINUE] != NULL, &s->out, &s->saved, &error))
@@ -187,7 +187,8 @@ static int solve_all(synchro_solver *solver, const struct arguments *arguments) 
     if (configure(solver, values[CONFIG], &error))
         return command_fail(&error);
 
-    struct session s = {.solver = solver, .values = values, .out = values[OUTPUT] ? NULL : stdout};
+    struct synchrowords_session s = {
+        .solver = solver, .values = values, .out = values[OUTPUT] ? NULL : stdout};
     progress_attach(&s.progress, solver, values[QUIET] != NULL);
     interrupt_catch();
     char *path = (char *)values[INPUT];

@@ -38,7 +38,7 @@ static const struct command_line line = {
     .option_groups = 1U << OPTIONS_VARIANT,
 };
 
-struct session {
+struct verify_session {
     const struct options *options;
     const char *const *values;
     const char *word;
@@ -93,7 +93,7 @@ static cJSON *verdict_json(const struct record *record, struct replay *replay, s
     return NULL;
 }
 
-static synchro_code print_replay(const struct session *s, const struct record *record,
+static synchro_code print_replay(const struct verify_session *s, const struct record *record,
                                  struct replay *replay, const struct name_list *word,
                                  synchro_error *error) {
     cJSON *json = NULL;
@@ -112,7 +112,7 @@ static synchro_code print_replay(const struct session *s, const struct record *r
     return code;
 }
 
-static synchro_code read_word(const struct session *s, const synchro_automaton *automaton,
+static synchro_code read_word(const struct verify_session *s, const synchro_automaton *automaton,
                               struct name_list *word, synchro_error *error) {
     enum name_kind kind = s->values[NUMBERS] ? NAMES_LETTER_NUMBERS : NAMES_LETTERS;
     synchro_code code = names_parse(automaton, kind, s->word, word, error);
@@ -129,7 +129,7 @@ static synchro_code read_word(const struct session *s, const synchro_automaton *
 }
 
 static int verify_record(const struct record *record, void *context) {
-    struct session *s = context;
+    struct verify_session *s = context;
     if (s->values[INDEX] && record->index != s->index)
         return EXIT_ANSWERED;
     s->checked++;
@@ -156,7 +156,7 @@ static int verify_record(const struct record *record, void *context) {
 static int verify_all(synchro_solver *solver, const struct arguments *arguments) {
     const struct options *options = &solver->options;
     const char *const *values = arguments->values;
-    struct session session = {.options = options, .values = values, .word = values[WORD]};
+    struct verify_session session = {.options = options, .values = values, .word = values[WORD]};
     if (!values[WORD] == !values[WORD_FILE])
         return command_misuse(line.name, "give either --word or --word-file");
     if (!command_number(line.name, "--index", values[INDEX], &session.index))

@@ -8,16 +8,16 @@ enum { FROM, TO, INPUT, OUTPUT, WEIGHT, FIELDS };
 /* OpenFst leaves the epsilon's name to a table of symbols; the builder knows the usual ones. */
 #define EMPTY_WORDS "@0@|@_EPSILON_SYMBOL_@"
 
-struct record {
+struct att_line {
     struct span fields[FIELDS];
     size_t count; /* may be past FIELDS */
 };
 
 /* A space is a symbol where it stands alone between tabs. Those may have been trimmed off the line,
  * which lies in the source's text and so can be read past its end. */
-static struct record split(struct span line) {
+static struct att_line split(struct span line) {
     struct span none = span_of("");
-    struct record record = {.fields = {none, none, none}};
+    struct att_line record = {.fields = {none, none, none}};
     while (line.size) {
         struct span field = span_take_word(&line);
         if (record.count < FIELDS)
@@ -47,7 +47,7 @@ static bool is_separator(struct span line) {
     return span_equal(line, span_of("--"));
 }
 
-static bool is_well_formed(const struct record *record) {
+static bool is_well_formed(const struct att_line *record) {
     if (record->count == 2 || record->count == FIELDS)
         return is_weight(record->fields[record->count - 1]);
     return record->count <= FIELDS;
@@ -56,7 +56,7 @@ static bool is_well_formed(const struct record *record) {
 /* Whether each state lists the same inputs as the first, two or more, with other targets. */
 static bool repeats_inputs(struct span text) {
     struct span model = text, rest = text;
-    struct record first = split(lines_take(&rest));
+    struct att_line first = split(lines_take(&rest));
     size_t period = 1;
     while (span_equal(split(lines_take(&rest)).fields[FROM], first.fields[FROM]) && rest.size)
         period++;
@@ -65,8 +65,8 @@ static bool repeats_inputs(struct span text) {
     for (size_t i = 0; i < period; i++)
         lines_take(&rest);
     for (struct span line = lines_take(&rest); line.size; line = lines_take(&rest)) {
-        struct record earlier = split(lines_take(&model));
-        struct record record = split(line);
+        struct att_line earlier = split(lines_take(&model));
+        struct att_line record = split(line);
         if (record.count <= INPUT || !span_equal(record.fields[INPUT], earlier.fields[INPUT]))
             return false;
         targets_differ |= !span_equal(record.fields[TO], earlier.fields[TO]);
@@ -86,7 +86,7 @@ bool att_fits(struct span text) {
     for (struct span line = lines_take(&text); line.size; line = lines_take(&text)) {
         if (is_separator(line))
             continue;
-        struct record record = split(line);
+        struct att_line record = split(line);
         if (!is_number(record.fields[FROM]) || !is_well_formed(&record))
             return false;
         if (record.count <= INPUT) {
@@ -134,7 +134,7 @@ static struct span resolve_symbol(struct span symbol) {
 
 static void read_record(struct att *att, struct span line) {
     struct builder *builder = &att->builder;
-    struct record record = split(line);
+    struct att_line record = split(line);
     if (!is_well_formed(&record)) {
         source_report(builder->source, builder->line,
                       "expected \"from to input [output] [weight]\" or \"state [weight]\", but "

@@ -1,5 +1,6 @@
 #include "formats/builder.h"
 
+#include "base/utf8.h"
 #include "formats/interpret.h"
 #include "formats/range.h"
 #include "formats/slips.h"

@@ -39,7 +39,7 @@ struct builder {
     struct names labels;
     struct transition *edges; /* with a label in place of the letter; the target may be NO_NAME */
     size_t edge_count, edge_capacity;
-    struct buffer reading; /* how the labels were read, if not literally */
+    struct text_buffer reading; /* how the labels were read, if not literally */
 };
 
 /* The number of the name, old or new; NO_NAME after a failure. */

@@ -1,5 +1,6 @@
 #include "formats/decode.h"
 
+#include "base/utf8.h"
 #include "base/util.h"
 
 #include <iconv.h>
@@ -7,41 +8,6 @@
 #include <string.h>
 
 enum { BYTE_ORDER_MARK = 0xfeff, DOS_END_OF_FILE = 0x1a, LONGEST_CHARACTER = 4 };
-
-static bool is_scalar(uint32_t character) {
-    return character < 0xd800 || (character > 0xdfff && character <= 0x10ffff);
-}
-
-size_t utf8_encode(uint32_t character, char *text) {
-    static const unsigned char leads[] = {0, 0, 0xc0, 0xe0, 0xf0};
-    size_t size = 1U + (character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
-    for (size_t i = size - 1; i; i--, character >>= 6)
-        text[i] = (char)(0x80 | (character & 0x3f));
-    text[0] = (char)(leads[size] | character);
-    return size;
-}
-
-static size_t utf8_size(unsigned char lead) {
-    return 1U + (lead >= 0xc0) + (lead >= 0xe0) + (lead >= 0xf0);
-}
-
-size_t utf8_decode(const char *text, size_t count, uint32_t *character) {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    const unsigned char *bytes = (const unsigned char *)text;
-    size_t size = utf8_size(bytes[0]);
-    *character = bytes[0];
-    if (size == 1)
-        return bytes[0] < 0x80;
-    if (size > count || bytes[0] >= 0xf8)
-        return 0;
-    *character &= 0x7fU >> size;
-    for (size_t i = 1; i < size; i++) {
-        if ((bytes[i] & 0xc0) != 0x80)
-            return 0;
-        *character = *character << 6 | (bytes[i] & 0x3fU);
-    }
-    return *character >= least[size] && is_scalar(*character) ? size : 0;
-}
 
 /* Bytes that the code page lacks keep their Latin-1 meaning, so different names stay different. */
 static void load_code_page(struct decoder *decoder, const char *name) {
@@ -155,7 +121,7 @@ size_t decode(struct decoder *decoder, const unsigned char *bytes, size_t count,
             decoder->problem = last ? "the file is cut off inside a character" : NULL;
             break;
         }
-        if (!character || !is_scalar(character))
+        if (!character || !utf8_is_scalar(character))
             decoder->problem = "this is not text: it holds a zero byte or an invalid character";
         else if (!is_dropped(decoder->previous, character))
             out += utf8_encode(character == '\r' ? '\n' : character, out);

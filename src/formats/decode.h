@@ -22,9 +22,4 @@ struct decoder {
 size_t decode(struct decoder *decoder, const unsigned char *bytes, size_t count, bool last,
               char *text, size_t *length);
 
-/* Writes one to four bytes and returns how many. */
-size_t utf8_encode(uint32_t character, char *text);
-/* The length of the valid character at the start of `text`, or 0. */
-size_t utf8_decode(const char *text, size_t count, uint32_t *character);
-
 #endif

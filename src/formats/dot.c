@@ -12,7 +12,7 @@ struct reading {
     struct builder builder;
     uint32_t exact_letters; /* those of the attribute synchro_letters */
     uint32_t *states;       /* by node; NO_NAME for decoration */
-    struct buffer text, name;
+    struct text_buffer text, name;
 };
 
 static struct span resolve_entities(struct reading *reading, struct span text) {

@@ -39,7 +39,7 @@ struct picture {
     struct role *roles;
     bool *in_legend; /* by subgraph */
     bool *states;
-    struct buffer text;
+    struct text_buffer text;
 };
 
 static bool has_word(struct dot_value value, const char *word) {

@@ -45,7 +45,7 @@ struct parser {
     struct source *source;
     struct dot_graph *graph;
     struct dot_token token;
-    struct buffer name, value;
+    struct text_buffer name, value;
     struct node_list mentions; /* every mention of a node so far */
     struct group *bodies;      /* by named subgraph: the mentions of its nodes */
     struct group *ends;        /* a stack: the ends of the statements being read */
@@ -416,7 +416,8 @@ struct dot_value dot_edge_label(const struct dot_graph *graph, const struct dot_
     return label;
 }
 
-struct span dot_plain_text(struct source *source, struct dot_value label, struct buffer *plain) {
+struct span dot_plain_text(struct source *source, struct dot_value label,
+                           struct text_buffer *plain) {
     plain->size = 0;
     if (label.is_html)
         markup_html(source, label.text, plain);

@@ -72,6 +72,7 @@ struct dot_value dot_get(const struct dot_graph *graph, const struct dot_attribu
 /* Layouts with straight edges keep their labels in other attributes than `label`. */
 struct dot_value dot_edge_label(const struct dot_graph *graph, const struct dot_edge *edge);
 /* Replaces `plain` by the label without escapes or HTML. It leaves entities. */
-struct span dot_plain_text(struct source *source, struct dot_value label, struct buffer *plain);
+struct span dot_plain_text(struct source *source, struct dot_value label,
+                           struct text_buffer *plain);
 
 #endif

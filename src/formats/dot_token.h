@@ -22,7 +22,7 @@ enum {
 struct dot_token {
     int kind;
     uint64_t line;
-    struct buffer text; /* without its quotes or outer angle brackets */
+    struct text_buffer text; /* without its quotes or outer angle brackets */
 };
 
 /* Replaces the token by the next one. It never waits for what follows punctuation. */

@@ -1,5 +1,6 @@
 /* Calls of Automaton(type, states, alphabet, table, initial, accepting) from GAP's Automata
  * package, anywhere in a script or a session's log. The table has a row for each letter. */
+#include "base/utf8.h"
 #include "formats/builder.h"
 #include "formats/formats.h"
 
@@ -9,7 +10,7 @@
 struct gap {
     struct source *source;
     struct builder builder;
-    struct buffer word;
+    struct text_buffer word;
     bool epsilon;     /* the last row holds the moves on the empty word */
     uint64_t rows;    /* that the alphabet promises */
     bool own_letters; /* the alphabet gave names, not only a count */

@@ -10,13 +10,13 @@ enum { MOST_GUARD_BITS = 12 };
 /* What all the guards of a machine share. Starts with `source` and `inputs` set. */
 struct guards {
     struct source *source;
-    struct inputs *inputs;
+    struct input_alphabet *inputs;
     size_t width;            /* of the cubes; 0 before the first */
     struct names variables;  /* of the formulas */
     uint64_t plain, negated; /* the variables that stand so somewhere */
     bool conjunction;
     uint32_t *letters; /* of each valuation, once the variables are known */
-    struct buffer name;
+    struct text_buffer name;
 };
 
 void guards_read_cube(struct guards *guards, struct span cube);

@@ -2,6 +2,7 @@
  * suffixes, and last the single input. Brackets and quotes hold their contents together. */
 #include "formats/inputs.h"
 
+#include "base/utf8.h"
 #include "base/util.h"
 #include "formats/guard.h"
 #include "formats/markup.h"
@@ -23,7 +24,7 @@ struct label_reader {
     const struct builder *builder;
     struct source *source;
     notations reading;
-    struct inputs *inputs;
+    struct input_alphabet *inputs;
     struct evidence *evidence;
     struct guards guards;
     bool surveying;     /* the pass that only collects the variables of formulas */
@@ -34,10 +35,10 @@ struct label_reader {
     notations applied; /* to this label */
     unsigned depth;
     size_t *skips, skip_capacity; /* from each byte to the next one outside its brackets */
-    struct buffer name, formula;
+    struct text_buffer name, formula;
 };
 
-void inputs_complain(struct inputs *inputs, const char *format, ...) {
+void inputs_complain(struct input_alphabet *inputs, const char *format, ...) {
     if (*inputs->complaint)
         return;
     va_list arguments;
@@ -46,7 +47,7 @@ void inputs_complain(struct inputs *inputs, const char *format, ...) {
     va_end(arguments);
 }
 
-void inputs_add_number(struct inputs *inputs, uint32_t letter) {
+void inputs_add_number(struct input_alphabet *inputs, uint32_t letter) {
     if (inputs->count == MOST_EXPANDED) {
         inputs_complain(inputs, "the labels stand for more inputs than the limit of %d",
                         MOST_EXPANDED);
@@ -60,7 +61,7 @@ void inputs_add_number(struct inputs *inputs, uint32_t letter) {
     list[inputs->count++] = letter;
 }
 
-void inputs_add(struct inputs *inputs, struct span name) {
+void inputs_add(struct input_alphabet *inputs, struct span name) {
     inputs_add_number(inputs, names_add(inputs->source, &inputs->letters, name));
 }
 
@@ -168,7 +169,8 @@ static struct span take(const struct label_reader *reader, struct span *rest,
 
 /* Single inputs. */
 
-static struct span resolve(struct label_reader *reader, struct span text, struct buffer *buffer) {
+static struct span resolve(struct label_reader *reader, struct span text,
+                           struct text_buffer *buffer) {
     if (!reader->builder->dialect.entities)
         return text;
     buffer->size = 0;
@@ -578,7 +580,7 @@ static void read_label(struct label_reader *reader, struct span label) {
 }
 
 static bool is_taken_whole(struct label_reader *reader, uint32_t label) {
-    const struct inputs *inputs = reader->inputs;
+    const struct input_alphabet *inputs = reader->inputs;
     size_t start = inputs->starts[label];
     if (inputs->count != start + 1 || inputs->list[start] >= inputs->letters.count)
         return false;
@@ -589,7 +591,7 @@ static bool is_taken_whole(struct label_reader *reader, uint32_t label) {
 
 static void read_labels(struct label_reader *reader) {
     const struct names *labels = &reader->builder->labels;
-    struct inputs *inputs = reader->inputs;
+    struct input_alphabet *inputs = reader->inputs;
     inputs->count = 0;
     inputs->example = NO_NAME;
     for (uint32_t i = 0; i < labels->count && !inputs->evidence.unfit; i++) {
@@ -606,10 +608,10 @@ static void read_labels(struct label_reader *reader) {
     }
 }
 
-void inputs_read(const struct builder *builder, notations reading, struct inputs *inputs) {
+void inputs_read(const struct builder *builder, notations reading, struct input_alphabet *inputs) {
     struct source *source = builder->source;
     size_t charged = source->charged;
-    *inputs = (struct inputs){.source = source, .example = NO_NAME, .bad_label = NO_NAME};
+    *inputs = (struct input_alphabet){.source = source, .example = NO_NAME, .bad_label = NO_NAME};
     inputs->starts = calloc((size_t)builder->labels.count + 1, sizeof *inputs->starts);
     if (!inputs->starts) {
         source_report_memory(source);
@@ -640,7 +642,7 @@ void inputs_read(const struct builder *builder, notations reading, struct inputs
     inputs->charged = source->charged - charged;
 }
 
-void inputs_free(struct inputs *inputs) {
+void inputs_free(struct input_alphabet *inputs) {
     source_refund(inputs->source, inputs->charged);
     names_free(&inputs->letters);
     free(inputs->list);

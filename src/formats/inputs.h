@@ -20,7 +20,7 @@ struct evidence {
 };
 
 /* The inputs of label i are list[starts[i] .. starts[i + 1]). */
-struct inputs {
+struct input_alphabet {
     struct source *source;
     size_t charged;
     struct names letters; /* the builder's own come first */
@@ -34,14 +34,14 @@ struct inputs {
 
 /* Reads all the builder's labels. Only a lack of memory or an interruption fails the source. The
  * result must be freed in any case. */
-void inputs_read(const struct builder *builder, notations reading, struct inputs *inputs);
-void inputs_free(struct inputs *inputs);
+void inputs_read(const struct builder *builder, notations reading, struct input_alphabet *inputs);
+void inputs_free(struct input_alphabet *inputs);
 
 /* For the readers of single notations. */
-void inputs_add(struct inputs *inputs, struct span name);
-void inputs_add_number(struct inputs *inputs, uint32_t letter);
+void inputs_add(struct input_alphabet *inputs, struct span name);
+void inputs_add_number(struct input_alphabet *inputs, uint32_t letter);
 /* Marks the label that is being read as bad. */
-void inputs_complain(struct inputs *inputs, const char *format, ...)
+void inputs_complain(struct input_alphabet *inputs, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
 #endif

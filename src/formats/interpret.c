@@ -6,6 +6,7 @@
  * stands, unless another explains the file better: then neither is plainly meant. */
 #include "formats/interpret.h"
 
+#include "base/utf8.h"
 #include "base/util.h"
 #include "formats/inputs.h"
 
@@ -71,7 +72,7 @@ static bool group_edges(struct interpreter *interpreter) {
 
 struct trial {
     const struct interpreter *interpreter;
-    const struct inputs *inputs;
+    const struct input_alphabet *inputs;
     struct tally *tallies;
     struct outcome *outcome;
     uint32_t defaults; /* states that have one */
@@ -113,7 +114,7 @@ static void count_default(struct trial *trial, const struct transition *edge) {
 
 static void count_state(struct trial *trial, uint32_t state) {
     const struct interpreter *interpreter = trial->interpreter;
-    const struct inputs *inputs = trial->inputs;
+    const struct input_alphabet *inputs = trial->inputs;
     const struct transition *fallback = NULL;
     for (size_t i = interpreter->starts[state]; i < interpreter->starts[state + 1]; i++) {
         const struct transition *edge = &interpreter->builder->edges[interpreter->order[i]];
@@ -157,7 +158,7 @@ static void sum_up(struct trial *trial) {
     }
 }
 
-static bool is_usable(const struct builder *builder, const struct inputs *inputs) {
+static bool is_usable(const struct builder *builder, const struct input_alphabet *inputs) {
     if (builder->source->error.code || inputs->evidence.unfit || inputs->bad_label != NO_NAME)
         return false;
     if (builder->dialect.closed && inputs->letters.count > builder->letters.count)
@@ -168,7 +169,7 @@ static bool is_usable(const struct builder *builder, const struct inputs *inputs
 static struct outcome judge(const struct interpreter *interpreter, notations reading) {
     const struct builder *builder = interpreter->builder;
     struct outcome outcome = {.reading = reading};
-    struct inputs inputs;
+    struct input_alphabet inputs;
     inputs_read(builder, reading, &inputs);
     struct trial trial = {.interpreter = interpreter, .inputs = &inputs, .outcome = &outcome};
     if (is_usable(builder, &inputs)) {
@@ -192,14 +193,14 @@ static struct outcome judge(const struct interpreter *interpreter, notations rea
 
 /* Messages. */
 
-static void append(struct source *source, struct buffer *text, const char *piece) {
+static void append(struct source *source, struct text_buffer *text, const char *piece) {
     buffer_append(source, text, span_of(piece));
 }
 
-static void append_quoted(struct source *source, struct buffer *text, const char *name) {
+static void append_quoted(struct source *source, struct text_buffer *text, const char *name) {
     enum { LONGEST = 40 };
     size_t size = strnlen(name, LONGEST);
-    while ((name[size] & 0xc0) == 0x80)
+    while (utf8_is_continuation(name[size]))
         size--;
     append(source, text, "\"");
     for (size_t i = 0; i < size; i++) {
@@ -212,8 +213,8 @@ static void append_quoted(struct source *source, struct buffer *text, const char
 }
 
 /* Such as: lists with commas ("a, b" is "a", "b"). */
-static void describe(const struct builder *builder, const struct inputs *inputs,
-                     struct buffer *text) {
+static void describe(const struct builder *builder, const struct input_alphabet *inputs,
+                     struct text_buffer *text) {
     struct source *source = builder->source;
     notations used = inputs->evidence.used;
     if (used & (OUTPUT_SPACED_SLASH | OUTPUT_PAIRS))
@@ -244,10 +245,10 @@ static void describe(const struct builder *builder, const struct inputs *inputs,
 
 static void refuse_both(const struct interpreter *interpreter, notations first, notations second) {
     const struct builder *builder = interpreter->builder;
-    struct buffer texts[2] = {0};
+    struct text_buffer texts[2] = {0};
     const notations readings[2] = {first, second};
     for (size_t i = 0; i < COUNT_OF(readings); i++) {
-        struct inputs inputs;
+        struct input_alphabet inputs;
         inputs_read(builder, readings[i], &inputs);
         if (!builder->source->error.code)
             describe(builder, &inputs, &texts[i]);
@@ -273,7 +274,7 @@ static notations conventions(const struct dialect *dialect) {
 }
 
 static struct evidence gather(const struct builder *builder, notations reading) {
-    struct inputs inputs;
+    struct input_alphabet inputs;
     inputs_read(builder, reading, &inputs);
     struct evidence evidence = inputs.evidence;
     inputs_free(&inputs);
@@ -407,7 +408,7 @@ static void add_move(struct builder *builder, const struct transition *edge, con
         builder_add_input(builder, edge->from, name, edge->to);
 }
 
-static bool has_input(const struct inputs *inputs, uint32_t label, uint32_t letter) {
+static bool has_input(const struct input_alphabet *inputs, uint32_t label, uint32_t letter) {
     for (size_t i = inputs->starts[label]; i < inputs->starts[label + 1]; i++)
         if (inputs->list[i] == letter)
             return true;
@@ -415,7 +416,7 @@ static bool has_input(const struct inputs *inputs, uint32_t label, uint32_t lett
 }
 
 /* `other` names the letter for all that the file does not name, or is NULL. */
-static void add_defaults(const struct interpreter *interpreter, const struct inputs *inputs,
+static void add_defaults(const struct interpreter *interpreter, const struct input_alphabet *inputs,
                          const char *other) {
     struct builder *builder = interpreter->builder;
     uint32_t *visits = calloc((size_t)inputs->letters.count + 1, sizeof *visits);
@@ -447,7 +448,7 @@ static void add_defaults(const struct interpreter *interpreter, const struct inp
 }
 
 /* Returns false after a report if the labels cannot be read, or stand for too much. */
-static bool check_inputs(const struct builder *builder, const struct inputs *inputs) {
+static bool check_inputs(const struct builder *builder, const struct input_alphabet *inputs) {
     size_t expanded = 0;
     for (size_t i = 0; i < builder->edge_count && !builder->source->error.code; i++) {
         const struct transition *edge = &builder->edges[i];
@@ -466,7 +467,7 @@ static bool check_inputs(const struct builder *builder, const struct inputs *inp
     return !builder->source->error.code;
 }
 
-static void add_moves(const struct interpreter *interpreter, const struct inputs *inputs,
+static void add_moves(const struct interpreter *interpreter, const struct input_alphabet *inputs,
                       const struct outcome *outcome) {
     struct builder *builder = interpreter->builder;
     for (size_t i = 0; i < builder->edge_count && !builder->source->error.code; i++) {
@@ -483,7 +484,7 @@ static void add_moves(const struct interpreter *interpreter, const struct inputs
 
 static void adopt(const struct interpreter *interpreter, const struct outcome *outcome) {
     struct builder *builder = interpreter->builder;
-    struct inputs inputs;
+    struct input_alphabet inputs;
     inputs_read(builder, outcome->reading, &inputs);
     if (inputs.evidence.unfit) {
         /* Two notations that each fit alone, such as cubes and a suffix, exclude each other. */

@@ -23,7 +23,7 @@ struct jflap {
     enum pass pass;
     struct builder builder;
     struct names ids, shown;
-    struct buffer fields[FIELDS];
+    struct text_buffer fields[FIELDS];
     enum field open; /* FIELDS outside them */
     size_t depth;
     size_t size; /* of the document, once its first element has closed */

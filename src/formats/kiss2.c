@@ -9,7 +9,7 @@ enum { MOST_INPUTS = 1024 };
 
 struct kiss {
     struct builder builder;
-    struct buffer cube;
+    struct text_buffer cube;
     uint64_t inputs, outputs, promised_rows; /* from .i, .o and .p; 0 if not given */
     uint64_t rows, first_line;               /* first_line is 0 until a machine begins */
     bool netlist;                            /* rows belong to BLIF's gates until then */

@@ -22,7 +22,7 @@ static void add_input_column(struct edge_columns *columns, size_t column) {
 
 /* Bits are joined to a vector such as "01", and longer values with underscores. */
 static struct span input_of(const struct layout *layout, const struct edge_columns *columns,
-                            size_t row, struct buffer *joined) {
+                            size_t row, struct text_buffer *joined) {
     if (columns->input_count == 1)
         return cell_plain(cell_at(layout, row, columns->inputs[0]));
     bool bits = true;
@@ -60,7 +60,7 @@ static bool is_target(struct span cell, bool negative) {
 static void read_edges(const struct layout *layout, size_t first_row,
                        const struct edge_columns *columns) {
     struct builder *builder = layout->builder;
-    struct buffer joined = {0};
+    struct text_buffer joined = {0};
     uint32_t from = NO_NAME;
     bool negative = has_source(layout, first_row, columns->from, "-1");
     bool may_stay = !has_source(layout, first_row, columns->from, "=");

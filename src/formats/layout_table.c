@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-struct table {
+struct table_layout {
     const struct layout *layout;
     struct builder *builder;
     const struct names *states;
@@ -16,7 +16,7 @@ struct table {
 
 /* Cells. */
 
-static void add_target(const struct table *table, uint32_t from, struct span input,
+static void add_target(const struct table_layout *table, uint32_t from, struct span input,
                        struct span target) {
     struct builder *builder = table->builder;
     uint32_t to = names_find(table->states, cell_state(target));
@@ -29,12 +29,12 @@ static void add_target(const struct table *table, uint32_t from, struct span inp
                       table->states->list[from], SPAN_QUOTE(input), SPAN_QUOTE(target));
 }
 
-static bool is_whole(const struct table *table, struct span cell) {
+static bool is_whole(const struct table_layout *table, struct span cell) {
     return names_find(table->states, cell_state(cell)) != NO_NAME || cell_is_nowhere(cell);
 }
 
 /* A cell may list targets, as "{p, q}" does. */
-static void read_cell(const struct table *table, uint32_t from, struct span input,
+static void read_cell(const struct table_layout *table, uint32_t from, struct span input,
                       struct span cell) {
     if (table->builder->source->error.code)
         return;
@@ -63,7 +63,7 @@ static void read_cell(const struct table *table, uint32_t from, struct span inpu
 
 /* After a comma, an output is told from a second target by being no state, or by being a bit in
  * every cell. */
-static bool has_pairs(const struct table *table) {
+static bool has_pairs(const struct table_layout *table) {
     const struct layout *layout = table->layout;
     bool any = false;
     for (size_t row = layout->body; row < layout->sheet->row_count; row++) {
@@ -162,7 +162,7 @@ static struct span find_value_heading(const struct layout *layout) {
 enum role { ROLE_LETTER, ROLE_OUTPUT, ROLE_EITHER };
 
 /* Among numbered states, a column of bits is a letter's unless its heading sets it apart. */
-static enum role role_among_numbers(const struct table *table, size_t column) {
+static enum role role_among_numbers(const struct table_layout *table, size_t column) {
     const struct layout *layout = table->layout;
     struct span heading = name_of_column(layout, column);
     struct content content = content_of(layout, column);
@@ -193,7 +193,7 @@ static enum role role_among_numbers(const struct table *table, size_t column) {
     return in_series ? ROLE_LETTER : ROLE_EITHER;
 }
 
-static bool holds_numbered_targets(const struct table *table, size_t column) {
+static bool holds_numbered_targets(const struct table_layout *table, size_t column) {
     const struct layout *layout = table->layout;
     enum role role = role_among_numbers(table, column);
     struct span heading = name_of_column(layout, column);
@@ -205,7 +205,7 @@ static bool holds_numbered_targets(const struct table *table, size_t column) {
     return role == ROLE_LETTER;
 }
 
-static bool is_letter_column(const struct table *table, size_t column) {
+static bool is_letter_column(const struct table_layout *table, size_t column) {
     const struct layout *layout = table->layout;
     struct span heading = name_of_column(layout, column);
     if (column == layout->key)
@@ -235,7 +235,7 @@ static bool is_letter_column(const struct table *table, size_t column) {
 
 /* The header. */
 
-static void declare_letter(const struct table *table, struct span name) {
+static void declare_letter(const struct table_layout *table, struct span name) {
     struct builder *builder = table->builder;
     if (names_find(&builder->letters, name) != NO_NAME)
         source_report(builder->source, builder->line,
@@ -245,7 +245,7 @@ static void declare_letter(const struct table *table, struct span name) {
         builder_letter(builder, name);
 }
 
-static bool is_row_of_state(const struct table *table, struct span corner) {
+static bool is_row_of_state(const struct table_layout *table, struct span corner) {
     const struct layout *layout = table->layout;
     for (size_t column = layout->left + 1; column < layout->right; column++) {
         struct span heading = heading_at(layout, column);
@@ -268,7 +268,7 @@ static bool are_in_order(const struct names *states) {
 }
 
 /* The first column may be a letter's, in a table that lacks the names of its rows. */
-static void check_corner(const struct table *table) {
+static void check_corner(const struct table_layout *table) {
     const struct layout *layout = table->layout;
     struct span corner = heading_at(layout, layout->left);
     uint64_t line = layout->sheet->rows[layout->header].line;
@@ -290,7 +290,7 @@ static void check_corner(const struct table *table) {
 
 /* The body. */
 
-static void read_row(const struct table *table, size_t row) {
+static void read_row(const struct table_layout *table, size_t row) {
     const struct layout *layout = table->layout;
     uint32_t from = cell_find_state(table->states, cell_state(cell_at(layout, row, layout->key)));
     if (from == NO_NAME)
@@ -304,7 +304,7 @@ static void read_row(const struct table *table, size_t row) {
     }
 }
 
-static void read_letter_row(const struct table *table, size_t row) {
+static void read_letter_row(const struct table_layout *table, size_t row) {
     const struct layout *layout = table->layout;
     struct span input = cell_plain(cell_at(layout, row, layout->left));
     if (!layout_check_width(layout, row, layout->right))
@@ -319,7 +319,7 @@ static void read_letter_row(const struct table *table, size_t row) {
         read_cell(table, state, input, cell_at(layout, row, layout->left + 1 + state));
 }
 
-static void find_letters(const struct table *table) {
+static void find_letters(const struct table_layout *table) {
     const struct layout *layout = table->layout;
     check_corner(table);
     for (size_t column = layout->left; column < layout->right; column++) {
@@ -331,7 +331,7 @@ static void find_letters(const struct table *table) {
 
 void layout_read_table(const struct layout *layout, const struct names *states, bool turned) {
     struct builder *builder = layout->builder;
-    struct table table = {.layout = layout, .builder = builder, .states = states};
+    struct table_layout table = {.layout = layout, .builder = builder, .states = states};
     table.numbered = names_are_numbers(states);
     table.value_heading = find_value_heading(layout);
     table.letters = calloc(layout->right, sizeof *table.letters);

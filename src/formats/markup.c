@@ -36,7 +36,7 @@ size_t markup_measure_entity(struct span text) {
     return (size_t)(end + 1 - text.text);
 }
 
-void markup_entities(struct source *source, struct span text, struct buffer *plain) {
+void markup_entities(struct source *source, struct span text, struct text_buffer *plain) {
     for (const char *start; (start = memchr(text.text, '&', text.size));) {
         buffer_append(source, plain, span_take_until(&text, '&'));
         const char *end = memchr(text.text, ';', MIN(text.size, LONGEST_ENTITY));
@@ -48,7 +48,7 @@ void markup_entities(struct source *source, struct span text, struct buffer *pla
     buffer_append(source, plain, text);
 }
 
-void markup_escapes(struct source *source, struct span label, struct buffer *plain) {
+void markup_escapes(struct source *source, struct span label, struct text_buffer *plain) {
     while (memchr(label.text, '\\', label.size)) {
         buffer_append(source, plain, span_take_until(&label, '\\'));
         bool line_break = label.size && is_one_of(label.text[0], "nlr");
@@ -73,7 +73,7 @@ struct html_line {
 };
 
 static void append_html_text(struct source *source, struct span text, struct html_line *line,
-                             struct buffer *plain) {
+                             struct text_buffer *plain) {
     if (line->in_output)
         return;
     line->has_text |= span_trim(text).size > 0;
@@ -86,7 +86,7 @@ static void append_html_text(struct source *source, struct span text, struct htm
     }
 }
 
-void markup_html(struct source *source, struct span label, struct buffer *plain) {
+void markup_html(struct source *source, struct span label, struct text_buffer *plain) {
     struct html_line line = {0};
     unsigned cells = 0;
     while (label.size) {

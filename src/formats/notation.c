@@ -46,7 +46,7 @@ notations notations_possible(struct span text) {
     return possible;
 }
 
-void notations_describe(struct source *source, notations reading, struct buffer *text) {
+void notations_describe(struct source *source, notations reading, struct text_buffer *text) {
     if (!reading)
         buffer_append(source, text, span_of("one letter each"));
     const char *separator = "";

@@ -37,6 +37,6 @@ enum {
 /* Those for which the text has the necessary characters. */
 notations notations_possible(struct span text);
 /* Appends a phrase that can follow "read as". */
-void notations_describe(struct source *source, notations reading, struct buffer *text);
+void notations_describe(struct source *source, notations reading, struct text_buffer *text);
 
 #endif

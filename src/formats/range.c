@@ -1,5 +1,6 @@
 #include "formats/range.h"
 
+#include "base/utf8.h"
 #include "base/util.h"
 
 #include <inttypes.h>

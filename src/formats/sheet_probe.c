@@ -5,7 +5,7 @@
 
 enum { MOST_TITLES = 8 };
 
-struct tally {
+struct separator_tally {
     size_t titles, rows, strays; /* lines: above the first row, rows, and others among those */
     size_t wide_rows;
     size_t changes, width; /* how often a row differs in width from the last, and the last width */
@@ -49,7 +49,7 @@ static bool is_statement(struct span line, size_t cells, bool below_header) {
     return has_arrow_after_name(line) || (!below_header && line.text[line.size - 1] == ';');
 }
 
-static void count_line(struct tally *tally, struct span raw) {
+static void count_line(struct separator_tally *tally, struct span raw) {
     struct span line = span_trim(raw);
     bool continues = tally->quoted;
     if (!line.size || is_rule(line) || (line.text[0] == '#' && !continues))
@@ -70,7 +70,7 @@ static void count_line(struct tally *tally, struct span raw) {
 }
 
 enum sheet_likeness sheet_probe(struct span text) {
-    struct tally tally = {0};
+    struct separator_tally tally = {0};
     while (text.size)
         count_line(&tally, span_take_until(&text, '\n'));
     size_t most_titles = tally.rows > 1 ? MAX(tally.rows, MOST_TITLES) : 0;

@@ -1,5 +1,7 @@
 #include "formats/slips.h"
 
+#include "base/utf8.h"
+
 #include <stdlib.h>
 
 enum { FULL_WIDTH_OFFSET = 0xfee0, ACCENTED = 0xc0 };
@@ -19,7 +21,7 @@ static uint32_t fold_character(uint32_t character) {
 
 /* An accented letter looks the same whether it is one character, or a letter and a mark. Returns
  * the number of characters. */
-static size_t fold(struct source *source, struct span name, struct buffer *shape) {
+static size_t fold(struct source *source, struct span name, struct text_buffer *shape) {
     size_t characters = 0, last = shape->size = 0;
     name = span_trim(name);
     name.size -= name.size && name.text[name.size - 1] == '.';
@@ -56,7 +58,7 @@ static void judge(struct builder *builder, const struct names *names, const stru
 
 static void check(struct builder *builder, const struct names *names, const struct use *uses) {
     struct names shapes = {0};
-    struct buffer shape = {0};
+    struct text_buffer shape = {0};
     uint32_t *owners = calloc((size_t)names->count + 1, sizeof *owners); /* of each shape */
     if (!owners) {
         source_report_memory(builder->source);

@@ -1,6 +1,8 @@
 #include "formats/source.h"
 
+#include "base/array.h"
 #include "base/error.h"
+#include "base/utf8.h"
 #include "base/util.h"
 
 #include <errno.h>
@@ -105,13 +107,10 @@ static bool make_room(struct source *source) {
         return source_fail(source, 0, "the text is past the limit of %zu MiB",
                            SOURCE_MAX_TEXT >> 20);
     size_t needed = source->length + sizeof source->raw * DECODE_GROWTH + 1;
-    if (needed <= source->capacity)
-        return true;
-    char *text = realloc(source->text, needed + needed / 2);
+    char *text = array_reserve(source->text, &source->capacity, needed, 1);
     if (!text)
         return source_fail_memory(source);
     source->text = text;
-    source->capacity = needed + needed / 2;
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "formats/span.h"
 
-#include "base/util.h"
+#include "base/array.h"
+#include "base/utf8.h"
 
 #include <stdlib.h>
 
@@ -24,7 +25,7 @@ struct span span_trim(struct span span) {
     span = skip_spaces(span);
     while (span.size) {
         size_t last = span.size - 1;
-        while (last && (span.text[last] & 0xc0) == 0x80)
+        while (last && utf8_is_continuation(span.text[last]))
             last--;
         if (!span_space(span_after(span, last)))
             break;
@@ -97,18 +98,16 @@ void *reserve(struct source *source, void *items, size_t *capacity, size_t count
               size_t item_size) {
     if (items && count <= *capacity)
         return items;
-    size_t wanted = MAX(count + count / 2, 16);
+    size_t wanted = array_capacity_for(count);
     if (!source_charge(source, (wanted - *capacity) * item_size))
         return NULL;
-    void *grown = reallocarray(items, wanted, item_size);
-    if (grown)
-        *capacity = wanted;
-    else
+    void *grown = array_resize(items, capacity, wanted, item_size);
+    if (!grown)
         source_report_memory(source);
     return grown;
 }
 
-void buffer_append(struct source *source, struct buffer *buffer, struct span span) {
+void buffer_append(struct source *source, struct text_buffer *buffer, struct span span) {
     char *text = reserve(source, buffer->text, &buffer->capacity, buffer->size + span.size + 1, 1);
     if (!text)
         return;
@@ -118,7 +117,8 @@ void buffer_append(struct source *source, struct buffer *buffer, struct span spa
     text[buffer->size] = '\0';
 }
 
-void buffer_append_character(struct source *source, struct buffer *buffer, uint32_t character) {
+void buffer_append_character(struct source *source, struct text_buffer *buffer,
+                             uint32_t character) {
     char text[4];
     buffer_append(source, buffer, (struct span){text, utf8_encode(character, text)});
 }

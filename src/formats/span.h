@@ -103,16 +103,16 @@ size_t source_measure_comments(struct source *source, size_t offset);
 void *reserve(struct source *source, void *items, size_t *capacity, size_t count, size_t item_size);
 
 /* Starts zeroed; the owner frees `text`, which ends in a zero once anything was appended. */
-struct buffer {
+struct text_buffer {
     char *text;
     size_t size, capacity;
 };
 
 /* Failures are reported to the source. */
-void buffer_append(struct source *source, struct buffer *buffer, struct span span);
-void buffer_append_character(struct source *source, struct buffer *buffer, uint32_t character);
+void buffer_append(struct source *source, struct text_buffer *buffer, struct span span);
+void buffer_append_character(struct source *source, struct text_buffer *buffer, uint32_t character);
 
-static inline struct span buffer_span(const struct buffer *buffer) {
+static inline struct span buffer_span(const struct text_buffer *buffer) {
     return (struct span){buffer->size ? buffer->text : "", buffer->size};
 }
 

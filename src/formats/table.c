@@ -1,4 +1,5 @@
 /* The table format: `K N`, then N x K targets. It streams, and never looks past a record's end. */
+#include "base/array.h"
 #include "base/util.h"
 #include "formats/formats.h"
 #include "formats/span.h"
@@ -9,7 +10,7 @@
 
 enum { LONGEST_QUOTE = 40, FIRST_CAPACITY = 1024 };
 
-struct table {
+struct table_record {
     struct source *source;
     uint64_t first_line, line; /* of the header, and of the latest number */
     int64_t letters, states;
@@ -51,7 +52,7 @@ static bool reject_word(struct source *source, const char *cause) {
 }
 
 /* False at the end of the file, or on a failure. */
-static bool read_number(struct table *table, int64_t *number) {
+static bool read_number(struct table_record *table, int64_t *number) {
     struct source *source = table->source;
     if (!skip_to_number(source))
         return false;
@@ -76,7 +77,7 @@ static bool read_number(struct table *table, int64_t *number) {
 }
 
 /* TESTAS writes ";" for an undefined transition. */
-static bool read_target(struct table *table, int64_t *target) {
+static bool read_target(struct table_record *table, int64_t *target) {
     struct source *source = table->source;
     if (!skip_to_number(source))
         return false;
@@ -88,7 +89,7 @@ static bool read_target(struct table *table, int64_t *target) {
     return true;
 }
 
-static bool read_header(struct table *table) {
+static bool read_header(struct table_record *table) {
     struct source *source = table->source;
     if (!read_number(table, &table->letters))
         return false;
@@ -106,7 +107,7 @@ static bool read_header(struct table *table) {
 }
 
 /* Looks at the whole record, to tell the two usual mistakes from a slip in one number. */
-static const char *guess_mistake(struct table *table, int64_t bad) {
+static const char *guess_mistake(struct table_record *table, int64_t bad) {
     int64_t least = bad, most = bad, number = 0;
     bool zero = false;
     for (size_t i = 0; i < table->count; i++)
@@ -131,7 +132,7 @@ static const char *guess_mistake(struct table *table, int64_t bad) {
     return "";
 }
 
-static bool reject_target(struct table *table, int64_t target) {
+static bool reject_target(struct table_record *table, int64_t target) {
     uint64_t line = table->line;
     const char *hint = guess_mistake(table, target);
     return source_fail(table->source, line,
@@ -141,8 +142,22 @@ static bool reject_target(struct table *table, int64_t target) {
                        table->count % (size_t)table->letters, table->states - 1, hint);
 }
 
-/* The table grows with the data, so a header alone cannot make us allocate much. */
-static bool read_targets(struct table *table) {
+/* The table grows with the data, so a header alone cannot make us allocate much. It stops at
+ * `total`, since the automaton keeps it. */
+static bool make_room(struct table_record *table, size_t total) {
+    if (table->count < table->capacity)
+        return true;
+    size_t wanted = MIN(total, MAX(2 * table->capacity, FIRST_CAPACITY));
+    if (!source_charge(table->source, (wanted - table->count) * sizeof(int32_t)))
+        return false;
+    int32_t *targets = array_resize(table->targets, &table->capacity, wanted, sizeof *targets);
+    if (!targets)
+        return source_fail_memory(table->source);
+    table->targets = targets;
+    return true;
+}
+
+static bool read_targets(struct table_record *table) {
     size_t total = (size_t)(table->letters * table->states);
     while (table->count < total) {
         int64_t target = 0;
@@ -154,22 +169,15 @@ static bool read_targets(struct table *table) {
                                table->first_line);
         if (target < SYNCHRO_UNDEFINED || target >= table->states)
             return reject_target(table, target);
-        if (table->count == table->capacity) {
-            table->capacity = MIN(total, MAX(2 * table->capacity, FIRST_CAPACITY));
-            if (!source_charge(table->source, (table->capacity - table->count) * sizeof(int32_t)))
-                return false;
-            int32_t *targets = realloc(table->targets, table->capacity * sizeof *targets);
-            if (!targets)
-                return source_fail_memory(table->source);
-            table->targets = targets;
-        }
+        if (!make_room(table, total))
+            return false;
         table->targets[table->count++] = (int32_t)target;
     }
     return true;
 }
 
 synchro_automaton *table_read(struct source *source) {
-    struct table table = {.source = source};
+    struct table_record table = {.source = source};
     if (read_header(&table) && read_targets(&table)) {
         synchro_automaton *automaton = malloc(sizeof *automaton);
         if (automaton) {

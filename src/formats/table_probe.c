@@ -2,19 +2,19 @@
 
 #include "formats/lines.h"
 
-struct cursor {
+struct probe_cursor {
     struct span rest, line; /* the lines to come, and what is left of this one */
     size_t lines;
     size_t first_width, width; /* in words: of the first line, and of this one */
     bool ragged;               /* the lines after the header differ in width */
 };
 
-struct record {
+struct probed_record {
     uint64_t letters, states;
     bool sound, complete;
 };
 
-static struct span take_word(struct cursor *cursor, bool in_header) {
+static struct span take_word(struct probe_cursor *cursor, bool in_header) {
     if (!span_trim(cursor->line).size) {
         struct span line = lines_take(&cursor->rest);
         if (!line.size)
@@ -38,15 +38,15 @@ static bool is_target(struct span word, uint64_t states) {
     return span_among(word, ";|-1|\u22121|\u20131");
 }
 
-static struct record take_record(struct cursor *cursor) {
-    struct record record = {.sound = true};
+static struct probed_record take_record(struct probe_cursor *cursor) {
+    struct probed_record record = {.sound = true};
     uint64_t *const counts[] = {&record.letters, &record.states};
     for (size_t i = 0; i < 2; i++) {
         struct span word = take_word(cursor, true);
         if (!word.size)
             return record;
         if (!span_number(word, counts[i]) || !*counts[i] || *counts[i] > UINT32_MAX)
-            return (struct record){.sound = false};
+            return (struct probed_record){.sound = false};
     }
     for (uint64_t left = record.letters * record.states; left; left--) {
         struct span word = take_word(cursor, false);
@@ -59,7 +59,7 @@ static struct record take_record(struct cursor *cursor) {
 }
 
 /* Whether the lines give no sign that a record ends here. */
-static bool runs_on(struct cursor cursor, uint64_t letters) {
+static bool runs_on(struct probe_cursor cursor, uint64_t letters) {
     size_t next_width = lines_split(lines_take(&cursor.rest), NULL, 0);
     if (span_trim(cursor.line).size || (cursor.ragged && next_width))
         return true;
@@ -77,15 +77,15 @@ enum table_verdict table_probe(struct span text, bool is_whole) {
     while (!is_whole && text.size && !is_one_of(text.text[text.size - 1], " \t\n\v\f#"))
         text.size--;
 
-    struct cursor cursor = {.rest = text, .line = span_of("")};
-    struct record first = take_record(&cursor);
+    struct probe_cursor cursor = {.rest = text, .line = span_of("")};
+    struct probed_record first = take_record(&cursor);
     if (!first.complete && (!first.sound || is_whole))
         return TABLE_BROKEN;
     if (!first.complete)
         return is_cut ? TABLE_FITS : TABLE_UNFINISHED;
     if (!runs_on(cursor, first.letters))
         return first.sound ? TABLE_FITS : TABLE_BROKEN;
-    struct record second = take_record(&cursor);
+    struct probed_record second = take_record(&cursor);
     bool second_fits = second.sound && (second.complete || !is_whole);
     return first.sound && second_fits ? TABLE_FITS : TABLE_RUNS_ON;
 }

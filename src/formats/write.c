@@ -2,6 +2,7 @@
 
 #include "automaton/automaton.h"
 #include "base/error.h"
+#include "base/utf8.h"
 #include "base/util.h"
 #include "formats/span.h"
 

@@ -1,5 +1,6 @@
 /* Mutates the fixtures. SYNCHRO_FUZZ_ROUNDS makes the run longer, and SYNCHRO_FUZZ_SEED moves it.
  */
+#include "base/utf8.h"
 #include "formats/formats.h"
 #include "formats/reading.h"
 #include "formats/text.h"

@@ -78,7 +78,7 @@ static bool list_singletons(const struct bisearch *both, const struct action *ac
 }
 
 static void take_census(struct bisearch *both, enum direction direction) {
-    struct side *side = &both->sides[direction];
+    struct bisearch_side *side = &both->sides[direction];
     side->census = rows_census(&side->list, both->action.states, both->search);
 }
 
@@ -136,7 +136,7 @@ bool bisearch_affords(const struct bisearch *both, enum direction direction, siz
 }
 
 bool bisearch_advance(struct bisearch *both, enum direction direction, struct rows *next) {
-    struct side *side = &both->sides[direction];
+    struct bisearch_side *side = &both->sides[direction];
     struct budget *budget = both->search->budget;
     if (side->trail_count + next->count > side->trail_capacity) {
         size_t capacity = side->trail_count + side->trail_count / 8 + next->count;
@@ -165,7 +165,7 @@ bool bisearch_advance(struct bisearch *both, enum direction direction, struct ro
 
 synchro_code bisearch_offer(struct bisearch *both, struct meeting meeting, const uint32_t *middle,
                             size_t middle_length, synchro_error *error) {
-    const struct side *forward = &both->sides[FORWARD], *backward = &both->sides[BACKWARD];
+    const struct bisearch_side *forward = &both->sides[FORWARD], *backward = &both->sides[BACKWARD];
     uint64_t length = bisearch_length(both) + middle_length, k = both->action.letters;
     uint32_t *word = budget_alloc(both->search->budget, length, sizeof *word);
     if (!word)

@@ -7,9 +7,9 @@
 
 #include "exact/baselines/action.h"
 
-struct side {
+struct bisearch_side {
     struct rows list; /* links are positions in `trail` */
-    struct census census;
+    struct row_census census;
     uint64_t depth;
     uint64_t *trail; /* for each set ever listed: its parent's position here * letters + letter */
     size_t trail_count, trail_capacity;
@@ -18,9 +18,9 @@ struct side {
 struct bisearch {
     struct search *search;
     struct action action;
-    struct side sides[2]; /* by direction */
-    size_t *size_starts;  /* for rows_sort_by_size */
-    size_t reserve;       /* bytes that breadth-first steps leave to the depth-first phase */
+    struct bisearch_side sides[2]; /* by direction */
+    size_t *size_starts;           /* for rows_sort_by_size */
+    size_t reserve; /* bytes that breadth-first steps leave to the depth-first phase */
 };
 
 /* A forward set, by its link, that lies inside a backward set, by its position in its list. */

@@ -44,9 +44,9 @@ void rows_compact(struct rows *rows, struct search *search) {
     rows->count = BY_WIDTH(rows->limbs, compact, rows, &pace);
 }
 
-struct census rows_census(const struct rows *rows, uint32_t states, struct search *search) {
+struct row_census rows_census(const struct rows *rows, uint32_t states, struct search *search) {
     struct pace pace = {search, 0};
-    struct census census = {.least = states};
+    struct row_census census = {.least = states};
     uint64_t total = 0;
     for (size_t i = 0; i < rows->count && !pace_stopped(&pace, 8); i++) {
         uint32_t size = row_size(rows_at(rows, i), rows->limbs);

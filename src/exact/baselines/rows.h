@@ -196,11 +196,11 @@ void rows_free(struct rows *rows, struct budget *budget);
 /* Drops the rows that are tagged TAG_DELETED, and keeps the order of the others. */
 void rows_compact(struct rows *rows, struct search *search);
 
-struct census {
+struct row_census {
     uint32_t least, most; /* sizes of sets */
     double density;       /* the mean size over the number of states */
 };
 
-struct census rows_census(const struct rows *rows, uint32_t states, struct search *search);
+struct row_census rows_census(const struct rows *rows, uint32_t states, struct search *search);
 
 #endif

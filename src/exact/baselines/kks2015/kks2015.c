@@ -147,7 +147,7 @@ static synchro_code check_meet_condition(struct kks *kks, synchro_error *error) 
 }
 
 static double meet_cost(const struct kks *kks, const double sizes[2]) {
-    const struct side *sides = kks->both.sides;
+    const struct bisearch_side *sides = kks->both.sides;
     return sizes[BACKWARD] *
            exp_nvn(sizes[FORWARD], sides[FORWARD].census.density, sides[BACKWARD].census.density);
 }

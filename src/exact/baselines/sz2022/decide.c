@@ -9,7 +9,7 @@ double exp_mark(double a_size, double b_size, double a_density, double b_density
 
 /* The meet condition, on lists of these sizes that are as dense as the present ones. */
 static double meet_cost(const struct sz_engine *engine, const double sizes[2]) {
-    const struct side *sides = engine->both.sides;
+    const struct bisearch_side *sides = engine->both.sides;
     return exp_mark(sizes[FORWARD], sizes[BACKWARD], sides[FORWARD].census.density,
                     sides[BACKWARD].census.density);
 }
@@ -68,7 +68,7 @@ static enum step cheapest(const double *costs, enum step last) {
 }
 
 static enum step smaller_side(const struct sz_engine *engine) {
-    const struct side *sides = engine->both.sides;
+    const struct bisearch_side *sides = engine->both.sides;
     return sides[FORWARD].list.count < sides[BACKWARD].list.count ? STEP_BFS : STEP_IBFS;
 }
 

@@ -13,7 +13,7 @@ static void mark_dominated(struct marker *marker, enum direction direction, stru
 /* Gives the history up if it cannot grow: that costs time, and never a word. */
 static void extend_history(struct sz_engine *engine, enum direction direction) {
     struct sz_history *history = &engine->histories[direction];
-    const struct side *side = &engine->both.sides[direction];
+    const struct bisearch_side *side = &engine->both.sides[direction];
     struct search *search = engine->both.search;
     size_t old = history->sets.count, count = old + side->list.count;
     if (count > history->sets.capacity &&
@@ -38,7 +38,7 @@ static void reduce_history(struct sz_engine *engine, enum direction direction) {
     struct sz_history *history = &engine->histories[direction];
     struct rows *sets = &history->sets;
     struct search *search = engine->both.search;
-    struct census list = engine->both.sides[direction].census;
+    struct row_census list = engine->both.sides[direction].census;
     struct pace pace = {search, 0};
     for (size_t i = 0; i < sets->count && !pace_stopped(&pace, 8); i++) {
         uint32_t size = row_size(rows_at(sets, i), sets->limbs);

@@ -27,7 +27,7 @@ static bool is_running(struct sz_engine *engine) {
 }
 
 static synchro_code check_meet_condition(struct sz_engine *engine, synchro_error *error) {
-    const struct side *sides = engine->both.sides;
+    const struct bisearch_side *sides = engine->both.sides;
     struct meeting meeting;
     bool met = mark_meeting(&engine->marker, &sides[FORWARD].list, &sides[BACKWARD].list, &meeting);
     return bisearch_conclude(&engine->both, met ? &meeting : NULL, error);
