@@ -31,7 +31,9 @@ static bool mark_leading_to(const synchro_automaton *automaton, uint32_t end, bo
     if (!first)
         return false;
     /* Transitions into one state form a chain. Links are one-based, and 0 ends it. */
-    uint32_t *queue = first + n + 1, *link = queue + n + 1, count = 0;
+    uint32_t *queue = first + n + 1;
+    uint32_t *link = queue + n + 1;
+    uint32_t count = 0;
     for (uint32_t i = 0; i < n * k; i++) {
         uint32_t target = automaton->next[i] < 0 ? n : (uint32_t)automaton->next[i];
         link[i] = first[target];
@@ -58,11 +60,16 @@ char *explain_unreachable(const struct goal *goal, struct budget *budget) {
         return phrase(goal, "every transition is defined, so no state can die", NULL);
     uint32_t n = goal->automaton->states, end = goal->mortal ? n : (uint32_t)goal->to;
     uint32_t stranded = n;
-    bool some_lead = false, *leads = budget_alloc(budget, (size_t)n + 1, sizeof *leads);
+    bool some_lead = false;
+    bool *leads = budget_alloc(budget, (size_t)n + 1, sizeof *leads);
     if (leads && mark_leading_to(goal->automaton, end, leads, budget)) {
         for (uint32_t q = n; q-- > 0;) {
-            some_lead |= goal_starts_at(goal, q) && leads[q];
-            stranded = goal_starts_at(goal, q) && !leads[q] ? q : stranded;
+            if (!goal_starts_at(goal, q))
+                continue;
+            if (leads[q])
+                some_lead = true;
+            else
+                stranded = q;
         }
     }
     budget_free(budget, leads);
@@ -93,16 +100,17 @@ char *explain_pair(const struct goal *goal, uint32_t p, uint32_t q) {
     return phrase(goal, "states @ and @ never merge", states);
 }
 
+static bool is_defined_on_start(const struct goal *goal, uint32_t letter) {
+    for (uint32_t q = 0; q < goal->automaton->states; q++)
+        if (goal_starts_at(goal, q) && synchro_automaton_target(goal->automaton, q, letter) < 0)
+            return false;
+    return true;
+}
+
 static bool has_first_letter(const struct goal *goal) {
-    const synchro_automaton *automaton = goal->automaton;
-    for (uint32_t a = 0; a < automaton->letters; a++) {
-        uint32_t q = 0;
-        while (q < automaton->states &&
-               (!goal_starts_at(goal, q) || synchro_automaton_target(automaton, q, a) >= 0))
-            q++;
-        if (q == automaton->states)
+    for (uint32_t a = 0; a < goal->automaton->letters; a++)
+        if (is_defined_on_start(goal, a))
             return true;
-    }
     return false;
 }
 
@@ -114,9 +122,10 @@ char *explain_exhausted(const struct goal *goal) {
     if (goal->to != ANY_STATE)
         return phrase(goal, "a full search found no word that leaves just state @",
                       &(uint32_t){(uint32_t)goal->to});
-    return phrase(goal,
-                  is_careful(goal) ? "a full search found that every word leaves two or more "
-                                     "states, or meets an undefined transition"
-                                   : "a full search found no word that leaves exactly one state",
-                  NULL);
+    if (is_careful(goal))
+        return phrase(goal,
+                      "a full search found that every word leaves two or more states, or meets an "
+                      "undefined transition",
+                      NULL);
+    return phrase(goal, "a full search found no word that leaves exactly one state", NULL);
 }

@@ -43,8 +43,10 @@ static bool in_name(char c) {
 static bool take(struct parser *p, const char *token) {
     p->at += strspn(p->at, " \t\r\n");
     size_t length = strlen(token);
-    if (strncmp(p->at, token, length) != 0 ||
-        (in_name(token[length - 1]) && in_name(p->at[length])))
+    if (strncmp(p->at, token, length) != 0)
+        return false;
+    bool name_goes_on = in_name(token[length - 1]) && in_name(p->at[length]);
+    if (name_goes_on)
         return false;
     p->at += length;
     return true;
@@ -80,10 +82,20 @@ static enum type take_type(struct parser *p) {
     return type;
 }
 
+/* The rest of "<type>". NO_TYPE if that is not what follows. */
+static enum type take_type_argument(struct parser *p) {
+    enum type type = take_type(p);
+    if (!type)
+        return NO_TYPE;
+    return take(p, ">") ? type : NO_TYPE;
+}
+
 static struct value cast(enum type type, struct value v) {
     if (type == TRUTH_TYPE)
         return truth(v.number != 0, v.number, 0);
-    return (struct value){type == WHOLE_TYPE ? trunc(v.number) : v.number, type == WHOLE_TYPE};
+    if (type == WHOLE_TYPE)
+        return (struct value){trunc(v.number), true};
+    return (struct value){v.number, false};
 }
 
 static struct value bracketed(struct parser *p) {
@@ -95,11 +107,14 @@ static struct value bracketed(struct parser *p) {
 
 static struct value literal(struct parser *p) {
     char *whole_end = NULL, *real_end = NULL;
-    double whole = (double)strtoull(p->at, &whole_end, 0), real = quantity_scan(p->at, &real_end);
-    bool is_whole = whole_end >= real_end;
-    p->at = is_whole ? whole_end : real_end;
-    p->at += strspn(p->at, is_whole ? "uUlL" : "fFlL");
-    return (struct value){is_whole && whole < 0x1p64 ? whole : real, is_whole};
+    double whole = (double)strtoull(p->at, &whole_end, 0);
+    double real = quantity_scan(p->at, &real_end);
+    if (real_end > whole_end) {
+        p->at = real_end + strspn(real_end, "fFlL");
+        return (struct value){real, false};
+    }
+    p->at = whole_end + strspn(whole_end, "uUlL");
+    return (struct value){whole < 0x1p64 ? whole : real, true};
 }
 
 static const struct function {
@@ -119,16 +134,24 @@ static const struct function {
     {"tgamma", tgamma, NULL, false}, {"expm1", expm1, NULL, false},
 };
 
-static struct value call(struct parser *p) {
+static const struct function *take_function(struct parser *p) {
     take(p, "std::");
-    const struct function *f = functions;
-    while (f < functions + COUNT_OF(functions) && !take(p, f->name))
-        f++;
-    if (f == functions + COUNT_OF(functions))
+    for (size_t i = 0; i < COUNT_OF(functions); i++)
+        if (take(p, functions[i].name))
+            return &functions[i];
+    return NULL;
+}
+
+static struct value call(struct parser *p) {
+    const struct function *f = take_function(p);
+    if (!f)
         return reject(p, in_name(*p->at) ? "unknown name" : "expected a value");
     enum type type = NO_TYPE;
-    if (f->keeps_type && take(p, "<") && (!(type = take_type(p)) || !take(p, ">")))
-        return reject(p, "expected a type in <>");
+    if (f->keeps_type && take(p, "<")) {
+        type = take_type_argument(p);
+        if (!type)
+            return reject(p, "expected a type in <>");
+    }
     expect(p, "(", "expected '('");
     struct value a = conditional(p), b = a;
     if (f->of_two) {
@@ -141,6 +164,24 @@ static struct value call(struct parser *p) {
     if (isnan(a.number) || isnan(b.number))
         v.number = NAN;
     return type ? cast(type, v) : v;
+}
+
+/* After "(type)", a cast; otherwise an expression in brackets. `open` is where the bracket is. */
+static struct value after_bracket(struct parser *p, const char *open) {
+    enum type type = take_type(p);
+    if (type && take(p, ")"))
+        return cast(type, unary(p));
+    p->at = open;
+    return bracketed(p);
+}
+
+static struct value after_static_cast(struct parser *p) {
+    enum type type = NO_TYPE;
+    if (take(p, "<"))
+        type = take_type_argument(p);
+    if (!type)
+        return reject(p, "expected a type in <>");
+    return cast(type, bracketed(p));
 }
 
 static struct value primary(struct parser *p) {
@@ -156,16 +197,14 @@ static struct value primary(struct parser *p) {
     if (isdigit((unsigned char)p->at[*p->at == '.']))
         return literal(p);
     const char *before = p->at;
-    enum type type = NO_TYPE;
-    if (take(p, "(")) {
-        if ((type = take_type(p)) && take(p, ")"))
-            return cast(type, unary(p));
-        p->at = before;
-        return bracketed(p);
-    }
-    if (take(p, "static_cast") && (!take(p, "<") || !(type = take_type(p)) || !take(p, ">")))
-        return reject(p, "expected a type in <>");
-    return type || (type = take_type(p)) ? cast(type, bracketed(p)) : call(p);
+    if (take(p, "("))
+        return after_bracket(p, before);
+    if (take(p, "static_cast"))
+        return after_static_cast(p);
+    enum type type = take_type(p);
+    if (type)
+        return cast(type, bracketed(p));
+    return call(p);
 }
 
 static struct value unary(struct parser *p) {
@@ -179,8 +218,10 @@ static struct value unary(struct parser *p) {
     } else if (take(p, "!")) {
         v = unary(p);
         v = truth(v.number == 0, v.number, 0);
+    } else if (take(p, "+")) {
+        v = unary(p);
     } else {
-        v = take(p, "+") ? unary(p) : primary(p);
+        v = primary(p);
     }
     p->depth--;
     return v;
@@ -224,7 +265,11 @@ static double bitwise(enum operation operation, double a, double b) {
     if (!(fabs(a) < 0x1p63 && fabs(b) < 0x1p63))
         return NAN;
     int64_t x = (int64_t)a, y = (int64_t)b;
-    return (double)(operation == BOR ? x | y : operation == XOR ? x ^ y : x & y);
+    if (operation == BOR)
+        return (double)(x | y);
+    if (operation == XOR)
+        return (double)(x ^ y);
+    return (double)(x & y);
 }
 
 static struct value combine(enum operation operation, double a, double b, bool whole) {

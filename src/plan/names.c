@@ -34,16 +34,22 @@ static int by_name(const void *a, const void *b) {
     return strcmp(((const struct entry *)a)->name, ((const struct entry *)b)->name);
 }
 
+/* "007" is a name that no one would take for a number. */
+static bool looks_like_number(const char *name) {
+    if (name[0] == '0' && name[1])
+        return false;
+    uint64_t number = 0;
+    return quantity_whole(name, 0, UINT64_MAX, &number);
+}
+
 static bool index_names(struct dictionary *d, char *const *names) {
     d->entries = calloc(d->count, sizeof *d->entries);
     if (!d->entries)
         return false;
     for (uint32_t i = 0; i < d->count; i++) {
-        uint64_t number = 0;
         d->entries[i] = (struct entry){names[i], i};
         d->longest = MAX(d->longest, strlen(names[i]));
-        d->numeric_names |= quantity_whole(names[i], 0, UINT64_MAX, &number) &&
-                            (names[i][0] != '0' || !names[i][1]);
+        d->numeric_names |= looks_like_number(names[i]);
     }
     qsort(d->entries, d->count, sizeof *d->entries, by_name);
     return true;
@@ -61,27 +67,36 @@ static bool find_token(const struct dictionary *d, struct reading reading, uint3
             return true;
     }
     bool marked = d->token[0] == '#';
+    if (!marked && !reading.numbers)
+        return false;
     uint64_t number = 0;
-    if ((!marked && !reading.numbers) ||
-        !quantity_whole(d->token + marked, 0, d->count - 1, &number))
+    if (!quantity_whole(d->token + marked, 0, d->count - 1, &number))
         return false;
     *index = (uint32_t)number;
     return true;
 }
 
+/* Reads one byte of a quoted name, and returns the length of its spelling. */
+static size_t unescape(const char *text, char *byte) {
+    *byte = text[0];
+    if (text[0] != '\\')
+        return 1;
+    if (text[1] == '"' || text[1] == '\\') {
+        *byte = text[1];
+        return 2;
+    }
+    if (text[1] != 'x' || !isxdigit((unsigned char)text[2]) || !isxdigit((unsigned char)text[3]))
+        return 1;
+    const char digits[] = {text[2], text[3], '\0'};
+    *byte = (char)strtol(digits, NULL, 16);
+    return 4;
+}
+
 /* Returns the length taken from `text`, or 0 if the quote is never closed. */
 static size_t unquote(const char *text, char *token) {
     size_t i = 1;
-    for (; text[i] && text[i] != '"'; i++) {
-        if (text[i] == '\\' && text[i + 1] == 'x' && isxdigit((unsigned char)text[i + 2]) &&
-            isxdigit((unsigned char)text[i + 3])) {
-            *token++ = (char)strtol((char[]){text[i + 2], text[i + 3], '\0'}, NULL, 16);
-            i += 3;
-            continue;
-        }
-        i += text[i] == '\\' && (text[i + 1] == '"' || text[i + 1] == '\\');
-        *token++ = text[i];
-    }
+    for (; text[i] && text[i] != '"'; token++)
+        i += unescape(text + i, token);
     *token = '\0';
     return text[i] ? i + 1 : 0;
 }
@@ -110,12 +125,14 @@ static size_t take_item(const struct dictionary *d, struct reading reading, cons
 static const char *take_list(const struct dictionary *d, struct reading reading, const char *text,
                              struct name_list *list) {
     list->count = 0;
-    while (*(text += strspn(text, SEPARATORS))) {
+    text += strspn(text, SEPARATORS);
+    while (*text) {
         size_t taken = take_item(d, reading, text, &list->items[list->count]);
         if (!taken)
             return text;
         list->count++;
         text += taken;
+        text += strspn(text, SEPARATORS);
     }
     return NULL;
 }
@@ -140,8 +157,11 @@ static bool blank_brackets(char *text) {
     char *first = text + strspn(text, SEPARATORS), *last = text + strlen(text);
     while (last > first && isspace((unsigned char)last[-1]))
         last--;
-    if (last == first ||
-        !((*first == '[' && last[-1] == ']') || (*first == '{' && last[-1] == '}')))
+    if (last == first)
+        return false;
+    bool square = *first == '[' && last[-1] == ']';
+    bool curly = *first == '{' && last[-1] == '}';
+    if (!square && !curly)
         return false;
     *first = last[-1] = ' ';
     return true;
@@ -161,16 +181,21 @@ static synchro_code refuse(const struct dictionary *d, const char *noun, const c
 synchro_code names_parse(const synchro_automaton *automaton, enum name_kind kind, const char *text,
                          struct name_list *list, synchro_error *error) {
     bool states = kind == NAMES_STATES;
-    char *const *names = states                  ? automaton->state_names
-                         : kind == NAMES_LETTERS ? automaton->letter_names
-                                                 : NULL;
+    char *const *names = NULL;
+    if (states)
+        names = automaton->state_names;
+    else if (kind == NAMES_LETTERS)
+        names = automaton->letter_names;
     struct dictionary d = {.count = states ? automaton->states : automaton->letters,
                            .aliases = states ? NULL : automaton->aliases,
                            .token = strdup(text)};
     char *copy = strdup(text);
     *list = (struct name_list){.items = calloc(strlen(text) + 1, sizeof *list->items)};
     synchro_code code = SYNCHRO_OK;
-    if (!copy || !d.token || !list->items || (names && !index_names(&d, names))) {
+    bool ready = copy && d.token && list->items;
+    if (ready && names)
+        ready = index_names(&d, names);
+    if (!ready) {
         code = fail_memory(error, "a list of names");
     } else {
         bool numbers = !states || !d.numeric_names;
@@ -206,8 +231,10 @@ void names_write_text(FILE *out, const char *text) {
     for (; *text; text++) {
         if (is_control(*text))
             fprintf(out, "\\x%02x", (unsigned)*text);
+        else if (*text == '"' || *text == '\\')
+            fprintf(out, "\\%c", *text);
         else
-            fprintf(out, *text == '"' || *text == '\\' ? "\\%c" : "%c", *text);
+            fputc(*text, out);
     }
     fputc('"', out);
 }

@@ -46,7 +46,9 @@ static const struct step_key *key_in(const struct step_key *keys, const char *na
 
 static const struct step_key *find_key(const struct plan_step *step, const char *name) {
     const struct step_key *key = key_in(step->keys, name);
-    return key || !step->name ? key : key_in(common_keys, name);
+    if (!key && step->name)
+        key = key_in(common_keys, name);
+    return key;
 }
 
 /* Without an automaton, an expression is only checked, and its value is NaN. */
@@ -57,9 +59,10 @@ static synchro_code evaluate(const struct plan_step *step, const cJSON *item,
         return SYNCHRO_OK;
     if (!cJSON_IsString(item))
         return refuse(step, item->string, "expected a number, a boolean or an expression", error);
+    uint32_t states = sized ? sized->states : 1;
+    uint32_t letters = sized ? sized->letters : 1;
     synchro_error cause;
-    if (expression_value(item->valuestring, sized ? sized->states : 1, sized ? sized->letters : 1,
-                         value, &cause))
+    if (expression_value(item->valuestring, states, letters, value, &cause))
         return refuse(step, item->string, cause.message, error);
     if (!sized && strstr(item->valuestring, "AUT_"))
         *value = NAN;
@@ -80,13 +83,17 @@ synchro_code step_value(const struct plan_step *step, const char *name,
         code = expression_value(key->fallback, sized->states, sized->letters, value, error);
     if (code || isnan(*value))
         return code;
-    if (key->type != KEY_REAL)
-        *value = key->type == KEY_BOOLEAN ? *value != 0 : trunc(*value);
-    if (*value >= key->least && *value <= key->most)
-        return SYNCHRO_OK;
+    if (key->type == KEY_BOOLEAN)
+        *value = *value != 0;
+    else if (key->type != KEY_REAL)
+        *value = trunc(*value);
     char cause[100];
-    snprintf(cause, sizeof cause, "%g is %s than %g", *value, *value < key->least ? "less" : "more",
-             *value < key->least ? key->least : key->most);
+    if (*value < key->least)
+        snprintf(cause, sizeof cause, "%g is less than %g", *value, key->least);
+    else if (*value > key->most)
+        snprintf(cause, sizeof cause, "%g is more than %g", *value, key->most);
+    else
+        return SYNCHRO_OK;
     return refuse(step, name, cause, error);
 }
 
@@ -100,9 +107,11 @@ synchro_code step_tune(const struct plan_step *step, const synchro_automaton *si
         synchro_code code = evaluate(step, item, sized, &value, error);
         if (code)
             return code;
+        /* Until there is an automaton, such a value is unknown, and only its name is checked. */
+        if (isnan(value) && stage_tunable(item->string))
+            continue;
         synchro_error cause;
-        if ((!isnan(value) || !stage_tunable(item->string)) &&
-            stage_tune(tuning, item->string, value, &cause))
+        if (stage_tune(tuning, item->string, value, &cause))
             return refuse(step, "tune", cause.message, error);
     }
     return SYNCHRO_OK;
@@ -122,26 +131,29 @@ static synchro_code check_item(const struct plan_step *step, const cJSON *item,
     if (!key)
         return refuse(step, item->string, "unknown key", error);
     const char *text = cJSON_IsString(item) ? item->valuestring : "";
-    if (key->type == KEY_PRESORT)
-        return strcmp(text, "none") == 0 || strcmp(text, "indeg") == 0
-                   ? SYNCHRO_OK
-                   : refuse(step, key->name, "expected \"none\" or \"indeg\"", error);
+    if (key->type == KEY_PRESORT) {
+        if (strcmp(text, "none") != 0 && strcmp(text, "indeg") != 0)
+            return refuse(step, key->name, "expected \"none\" or \"indeg\"", error);
+        return SYNCHRO_OK;
+    }
     if (key->type == KEY_ENGINE) {
         synchro_error cause;
         const struct stage *engine = NULL;
-        return stage_choose(text, STAGE_ENGINE, "auto", &engine, &cause)
-                   ? refuse(step, key->name, cause.message, error)
-                   : SYNCHRO_OK;
+        if (stage_choose(text, STAGE_ENGINE, "auto", &engine, &cause))
+            return refuse(step, key->name, cause.message, error);
+        return SYNCHRO_OK;
     }
     return step_value(step, key->name, NULL, &(double){0}, error);
 }
 
 static synchro_code check_config(const struct plan_step *step, synchro_error *error) {
-    synchro_code code = SYNCHRO_OK;
-    for (const cJSON *item = step->config ? step->config->child : NULL; item && !code;
-         item = item->next)
-        code = check_item(step, item, error);
-    return code;
+    const cJSON *item = NULL;
+    cJSON_ArrayForEach(item, step->config) {
+        synchro_code code = check_item(step, item, error);
+        if (code)
+            return code;
+    }
+    return SYNCHRO_OK;
 }
 
 static synchro_code read_step(struct plan *plan, const cJSON *entry, synchro_error *error) {
@@ -175,8 +187,11 @@ static synchro_code read_resources(struct plan *plan, synchro_error *error) {
         if (isnan(values[i]) && member(plan->document, names[i]))
             return refuse(&plan->globals, names[i], "cannot depend on the automaton", error);
     }
-    plan->threads = isnan(values[0]) ? 0 : (unsigned)values[0];
-    plan->backend = isnan(values[1]) ? NULL : values[1] != 0 ? "auto" : "cpu";
+    double threads = values[0], gpu = values[1];
+    if (!isnan(threads))
+        plan->threads = (unsigned)threads;
+    if (!isnan(gpu))
+        plan->backend = gpu != 0 ? "auto" : "cpu";
     return SYNCHRO_OK;
 }
 
@@ -228,23 +243,35 @@ static synchro_code parse(const char *path, cJSON **document, synchro_error *err
     return SYNCHRO_OK;
 }
 
+static synchro_code read_plan(struct plan *plan, const char *path, synchro_error *error) {
+    plan->path = strdup(path);
+    if (!plan->path)
+        return fail_memory(error, "the plan");
+    plan->globals = (struct plan_step){.plan = plan, .keys = global_keys, .config = plan->document};
+    synchro_code code = check_config(&plan->globals, error);
+    const cJSON *list = member(plan->document, "algorithms");
+    for (const cJSON *entry = list->child; entry && !code; entry = entry->next)
+        code = read_step(plan, entry, error);
+    if (!code)
+        code = read_resources(plan, error);
+    return code;
+}
+
 synchro_code plan_load(const char *path, struct plan **loaded, synchro_error *error) {
     cJSON *document = NULL;
     synchro_code code = parse(path, &document, error);
-    const cJSON *list = code ? NULL : member(document, "algorithms");
-    struct plan *plan =
-        list ? calloc(1, sizeof *plan + cJSON_GetArraySize(list) * sizeof *plan->steps) : NULL;
+    if (code) {
+        cJSON_Delete(document);
+        return code;
+    }
+    size_t steps = (size_t)cJSON_GetArraySize(member(document, "algorithms"));
+    struct plan *plan = calloc(1, sizeof *plan + steps * sizeof *plan->steps);
     if (!plan) {
         cJSON_Delete(document);
-        return code ? code : fail_memory(error, "the plan");
+        return fail_memory(error, "the plan");
     }
     plan->document = document;
-    plan->path = strdup(path);
-    plan->globals = (struct plan_step){.plan = plan, .keys = global_keys, .config = document};
-    code = plan->path ? check_config(&plan->globals, error) : fail_memory(error, "the plan");
-    for (const cJSON *entry = list->child; entry && !code; entry = entry->next)
-        code = read_step(plan, entry, error);
-    code = code ? code : read_resources(plan, error);
+    code = read_plan(plan, path, error);
     if (code)
         plan_free(plan);
     else

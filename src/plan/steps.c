@@ -42,7 +42,9 @@ const struct step_key exact_keys[] = {
 /* NaN if the key is unset or the run has failed. */
 static double value_of(struct run *run, const struct plan_step *step, const char *key) {
     double value = NAN;
-    if (run->failure.code || step_value(step, key, run->goal->automaton, &value, &run->failure))
+    if (run->failure.code)
+        return NAN;
+    if (step_value(step, key, run->goal->automaton, &value, &run->failure))
         return NAN;
     return value;
 }
@@ -53,9 +55,12 @@ static uint64_t as_length(double value) {
 
 /* Sets a tuning constant to the nearest value that it may have, unless the value is NaN. */
 static void pass_on(struct run *run, const char *name, double value) {
+    if (isnan(value))
+        return;
     const struct tunable *tunable = stage_tunable(name);
-    if (!isnan(value))
-        run_tune(run, name, tunable ? fmin(fmax(value, tunable->least), tunable->most) : value);
+    if (tunable)
+        value = fmin(fmax(value, tunable->least), tunable->most);
+    run_tune(run, name, value);
 }
 
 void perform_brute(struct run *run, const struct plan_step *step) {
@@ -76,8 +81,8 @@ void perform_beam(struct run *run, const struct plan_step *step) {
         return;
     }
     double n = run->goal->automaton->states;
-    double least = value_of(run, step, "min_beam_size"),
-           most = value_of(run, step, "max_beam_size");
+    double least = value_of(run, step, "min_beam_size");
+    double most = value_of(run, step, "max_beam_size");
     if (most < trunc(n * n * log2(n))) {
         if (least < most)
             beam_at(run, least, longest);
