@@ -101,7 +101,10 @@ static synchro_code read_records(struct checkpoint *c, struct unpacker body, syn
         if (!bytes || *slot_of(c, key))
             return checkpoint_refuse(c, "is damaged: a record is cut short or doubled", error);
         struct stored *record = add_record(c, key);
-        if (!record || !(record->bytes = malloc(size + 1)))
+        if (!record)
+            return fail_memory(error, "the checkpoint");
+        record->bytes = malloc(size + 1);
+        if (!record->bytes)
             return fail_memory(error, "the checkpoint");
         memcpy(record->bytes, bytes, size);
         record->size = size;
@@ -134,12 +137,14 @@ static bool write_records(struct checkpoint *c) {
     }
     pthread_mutex_unlock(&c->lock);
     synchro_error failure;
-    bool failed = dirty && checkpoint_file_commit(&c->file, &content, &failure);
-    if (failed)
+    synchro_code code = SYNCHRO_OK;
+    if (dirty)
+        code = checkpoint_file_commit(&c->file, &content, &failure);
+    if (code)
         note_failure(c, &failure);
     pthread_mutex_unlock(&c->writing);
     free(content.bytes);
-    return !failed;
+    return code == SYNCHRO_OK;
 }
 
 static double thread_seconds(void) {
@@ -191,8 +196,10 @@ struct checkpoint *checkpoint_open(const char *path, synchro_error *error) {
 
     struct packer content = {0};
     struct unpacker body = {0};
-    if (!checkpoint_file_open(&c->file, path, &content, &body, error) &&
-        !read_records(c, body, error)) {
+    synchro_code code = checkpoint_file_open(&c->file, path, &content, &body, error);
+    if (!code)
+        code = read_records(c, body, error);
+    if (!code) {
         c->has_writer = pthread_create(&c->writer, NULL, keep_writing, c) == 0;
         if (!c->has_writer)
             (void)fail_memory(error, "the checkpoint's thread");
@@ -245,6 +252,8 @@ synchro_code checkpoint_find(struct checkpoint *checkpoint, struct fingerprint k
     struct stored *record = number ? &c->records[number - 1] : add_record(c, key);
     if (record) {
         c->current = (size_t)(record - c->records);
+        assert(record->asked || c->unasked >= 1);
+        assert(memcmp(&record->key, &key, sizeof key) == 0);
         c->unasked -= !record->asked;
         record->asked = true;
         *bytes = record->size ? unpacker_of(record->bytes, record->size) : unpacker_of("", 0);
@@ -263,6 +272,7 @@ void checkpoint_put(struct checkpoint *checkpoint, struct packer record) {
         return;
     }
     pthread_mutex_lock(&c->lock);
+    assert(c->current < c->count && c->records[c->current].asked);
     struct stored *stored = &c->records[c->current];
     free(stored->bytes);
     stored->bytes = record.bytes;

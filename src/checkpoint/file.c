@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/util.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -46,8 +47,8 @@ static synchro_code fail_to(const struct checkpoint_file *file, const char *verb
 
 /* Its last holder may have replaced the file between our opening and our locking it. */
 static synchro_code hold(struct checkpoint_file *file, bool *locked, synchro_error *error) {
-    for (struct stat named, opened;; close(file->held)) {
-        file->held = -1;
+    for (;;) {
+        struct stat named, opened;
         if (stat(file->name, &named) == 0 && !S_ISREG(named.st_mode))
             return checkpoint_file_refuse(file, "is not a regular file", error);
         file->held = open(file->name, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
@@ -59,6 +60,8 @@ static synchro_code hold(struct checkpoint_file *file, bool *locked, synchro_err
                         file->name);
         if (stat(file->name, &named) == 0 && named.st_ino == opened.st_ino)
             return SYNCHRO_OK;
+        close(file->held);
+        file->held = -1;
     }
 }
 
@@ -69,13 +72,18 @@ static synchro_code name_paths(struct checkpoint_file *file, bool locked, synchr
     if (!file->path)
         return fail_to(file, "open", error);
     char mark[24] = "";
-    if (!locked)
-        snprintf(mark, sizeof mark, "-%llx",
-                 (unsigned long long)mix64((uint64_t)(clock_seconds() * 1e9) + (uint64_t)getpid()));
-    file->folder = strndup(file->path, (size_t)(strrchr(file->path, '/') - file->path) + 1);
+    if (!locked) {
+        uint64_t nanoseconds = (uint64_t)(clock_seconds() * 1e9);
+        unsigned long long unique = mix64(nanoseconds + (uint64_t)getpid());
+        snprintf(mark, sizeof mark, "-%llx", unique);
+    }
+    const char *last_slash = strrchr(file->path, '/');
+    file->folder = strndup(file->path, (size_t)(last_slash - file->path) + 1);
     if (asprintf(&file->draft, "%s.synchro-draft%s", file->path, mark) < 0)
         file->draft = NULL;
-    return file->folder && file->draft ? SYNCHRO_OK : fail_memory(error, "the checkpoint");
+    if (!file->folder || !file->draft)
+        return fail_memory(error, "the checkpoint");
+    return SYNCHRO_OK;
 }
 
 static bool starts_like(const struct packer *content, const char *text, size_t length) {
@@ -85,7 +93,10 @@ static bool starts_like(const struct packer *content, const char *text, size_t l
 static synchro_code load(const struct checkpoint_file *file, struct packer *content,
                          struct unpacker *body, synchro_error *error) {
     uint8_t block[1 << 14];
-    for (ssize_t got; (got = read(file->held, block, sizeof block));) {
+    for (;;) {
+        ssize_t got = read(file->held, block, sizeof block);
+        if (got == 0)
+            break;
         if (got < 0)
             return fail_to(file, "read", error);
         pack_bytes(content, block, (size_t)got);
@@ -111,11 +122,15 @@ synchro_code checkpoint_file_open(struct checkpoint_file *file, const char *name
                                   struct packer *content, struct unpacker *body,
                                   synchro_error *error) {
     *file = (struct checkpoint_file){.name = strdup(name), .held = -1};
+    if (!file->name)
+        return fail_memory(error, "the checkpoint");
     bool locked = false;
-    synchro_code code =
-        file->name ? hold(file, &locked, error) : fail_memory(error, "the checkpoint");
-    code = code ? code : name_paths(file, locked, error);
-    return code ? code : load(file, content, body, error);
+    synchro_code code = hold(file, &locked, error);
+    if (!code)
+        code = name_paths(file, locked, error);
+    if (!code)
+        code = load(file, content, body, error);
+    return code;
 }
 
 void checkpoint_file_close(struct checkpoint_file *file) {
@@ -153,6 +168,7 @@ static void sync_folder(const struct checkpoint_file *file) {
 synchro_code checkpoint_file_commit(struct checkpoint_file *file, struct packer *content,
                                     synchro_error *error) {
     uint64_t sum = checksum(content->bytes, content->size);
+    assert(content->failed || starts_like(content, HEADER, HEADER_BYTES));
     for (int i = 0; i < SUM_BYTES; i++)
         pack_bytes(content, &(uint8_t){(uint8_t)(sum >> 8 * i)}, 1);
     if (content->failed)

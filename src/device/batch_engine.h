@@ -66,4 +66,14 @@ struct batch_engine {
     size_t *counts; /* by list; the caller empties a list by setting its count to 0 */
 };
 
+/* What a step demands of its caller: a later list, letters that exist, and room for it all. */
+static inline bool batch_step_is_valid(const struct batch_engine *engine, uint32_t from,
+                                       uint32_t first_letter, uint32_t letters, uint32_t to) {
+    const struct batch_job *job = &engine->job;
+    if (from >= to || to > job->lists || first_letter + letters > job->cores->table->letters)
+        return false;
+    size_t room = to == job->lists ? job->batch_sets : job->list_sets;
+    return engine->counts[to] + letters * engine->counts[from] <= room;
+}
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 
+#include <assert.h>
 #include <string.h>
 
 static void step_plainly(const struct checked_step *step, const uint64_t *set, uint64_t *out) {
@@ -48,6 +49,8 @@ static uint64_t draw_lot(const uint64_t *sets, size_t count, uint32_t limbs) {
 
 size_t checked_step_block(const struct checked_step *step, const uint64_t *sets, size_t count,
                           uint64_t *out) {
+    assert(count >= 1 && count <= BLOCK_SETS);
+    assert(step->period >= 1);
     uint32_t limbs = step->table->limbs;
     uint64_t lot = draw_lot(sets, count, limbs);
     bool checked = lot % step->period == 0;
@@ -56,6 +59,7 @@ size_t checked_step_block(const struct checked_step *step, const uint64_t *sets,
         step_plainly(step, sets + (lot >> 32) % count * limbs, expected);
     size_t kept =
         step->simd->step(step->table, step->map, step->kind, sets, count, out, step->scratch);
+    assert(kept <= count);
     if (checked) {
         struct set_list input = {.rows = (uint64_t *)sets, .count = count, .limbs = limbs};
         struct set_list output = {.rows = out, .count = kept, .limbs = limbs};
@@ -66,6 +70,7 @@ size_t checked_step_block(const struct checked_step *step, const uint64_t *sets,
 
 void checked_step_list(const struct checked_step *step, const struct set_list *from,
                        struct set_list *to) {
+    assert(from->limbs == step->table->limbs && to->limbs == from->limbs);
     for (size_t first = 0; first < from->count; first += BLOCK_SETS) {
         size_t count = MIN(BLOCK_SETS, from->count - first);
         to->count += checked_step_block(step, list_at(from, first), count, list_at(to, to->count));

@@ -1,5 +1,6 @@
 #include "search/endings.h"
 
+#include <assert.h>
 #include <string.h>
 
 static bool end_of_word(struct search *search, uint16_t *state) {
@@ -14,7 +15,9 @@ static bool end_of_word(struct search *search, uint16_t *state) {
 
 uint32_t add_reachable(const synchro_automaton *automaton, uint64_t *set, uint16_t *states,
                        uint32_t count) {
+    assert(count <= automaton->states);
     for (uint32_t i = 0; i < count; i++) {
+        assert(set_has(set, states[i]));
         for (uint32_t letter = 0; letter < automaton->letters; letter++) {
             uint32_t q = automaton_next(automaton, states[i], letter);
             if (!set_has(set, q))

@@ -1,5 +1,6 @@
 #include "search/ledger.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 void ledger_init(struct ledger *ledger) {
@@ -13,6 +14,7 @@ void ledger_destroy(struct ledger *ledger) {
 }
 
 bool ledger_reset(struct ledger *ledger, uint64_t length, struct cut cut, size_t count) {
+    assert(count >= 1 && count <= LEDGER_MOST_CHUNKS);
     bool *refuted = calloc(count, sizeof *refuted);
     if (!refuted)
         return false;
@@ -34,8 +36,10 @@ void ledger_clear(struct ledger *ledger) {
 
 size_t cut_chunks(struct cut cut, uint32_t letters) {
     uint64_t count = 1;
-    for (uint32_t i = 0; i < cut.letters; i++)
-        if (letters < 2 || (count *= letters) > LEDGER_MOST_CHUNKS)
+    for (uint32_t i = 0; i < cut.letters; i++) {
+        count *= letters;
+        if (letters < 2 || count > LEDGER_MOST_CHUNKS)
             return 0;
+    }
     return count;
 }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/util.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,6 +32,7 @@ void search_destroy(struct search *search) {
 
 static bool keeps_start(const struct question *question, uint32_t letter) {
     const synchro_automaton *automaton = question->automaton;
+    assert(automaton->states <= SYNCHRO_MAX_STATES + 1);
     for (uint32_t q = 0; q < automaton->states; q++)
         if (question->start[q] && !question->start[automaton_next(automaton, q, letter)])
             return false;

@@ -4,6 +4,7 @@
 #include "cores/simd.h"
 #include "search/checked_step.h"
 
+#include <assert.h>
 #include <string.h>
 
 const struct tunable cpu_tunables[] = {
@@ -102,6 +103,7 @@ struct set_list cpu_batch_list(const struct batch_engine *engine, uint32_t list)
     struct letter_range due = cpu->deferred[list];
     cpu->deferred[list].count = 0;
     if (due.count && engine->counts[list]) {
+        assert(list >= 1 && !cpu->deferred[list - 1].count);
         engine->counts[list] = 0;
         for (uint32_t letter = due.first; letter < due.first + due.count; letter++)
             step_by_map(cpu, list - 1, table_map(engine->job.cores->table, letter), list);
@@ -113,6 +115,7 @@ static bool cpu_step(struct batch_engine *engine, uint32_t from, uint32_t first_
                      uint32_t letters, uint32_t to) {
     struct cpu_engine *cpu = (struct cpu_engine *)engine;
     const struct table *table = engine->job.cores->table;
+    assert(batch_step_is_valid(engine, from, first_letter, letters, to));
     struct letter_range due = cpu->deferred[from];
     (void)cpu_batch_list(engine, to);
     /* Short lists are worth stepping at once: there a block also compares different letters. */
@@ -152,6 +155,7 @@ static size_t plant_at(const struct plants *plants, uint32_t place) {
     size_t first = 0;
     for (size_t span = plants->count; span > 1; span -= span / 2)
         first += plants->places[first + span / 2] <= place ? span / 2 : 0;
+    assert(plants->places[first] == place);
     return first;
 }
 
@@ -166,6 +170,7 @@ static uint64_t *hit_of(struct cpu_engine *cpu, uint32_t set) {
 static bool test_block(struct cpu_engine *cpu, size_t first, size_t count) {
     const struct cores *cores = cpu->engine.job.cores;
     struct set_list batch = view_of(cpu, cpu->engine.job.lists);
+    assert(count <= BLOCK_SETS);
     const uint32_t *sets = cpu->sets + first, *word_ids = cpu->word_ids + first;
     uint32_t kept[BLOCK_SETS + SPARE_PICKS];
     bool sifted = cpu->sift_scratch && count >= cpu->least_sifted;
@@ -196,6 +201,7 @@ static bool check_candidates(void *context, const struct candidate *candidates, 
     struct cpu_engine *cpu = context;
     const uint32_t *word_ids = cpu->engine.job.cores->trie.cores.word_ids;
     for (size_t i = 0; i < count; i++) {
+        assert(candidates[i].core < cpu->engine.job.cores->trie.cores.count);
         uint32_t set = candidates[i].set;
         uint32_t word_id = word_ids[candidates[i].core];
         if (set_has(cpu->planted, set) &&
@@ -211,9 +217,12 @@ static bool check_candidates(void *context, const struct candidate *candidates, 
 
 static void plant(struct cpu_engine *cpu, const struct plants *plants, struct set_list *batch) {
     size_t bytes = batch->limbs * sizeof *batch->rows;
+    assert(batch->count + plants->count <= batch_room(&cpu->engine.job));
     cpu->plants = plants;
     memset(cpu->planted, 0, ceil_div(batch->count + plants->count, 64) * sizeof *cpu->planted);
     for (size_t i = 0; i < plants->count; i++) {
+        assert(plants->places[i] <= batch->count);
+        assert(i == 0 || plants->places[i - 1] < plants->places[i]);
         uint64_t *place = list_at(batch, plants->places[i]);
         memmove(list_at(batch, batch->count++), place, bytes);
         memcpy(place, plants->sets + i * batch->limbs, bytes);
@@ -225,6 +234,7 @@ static enum batch_verdict cpu_join(struct batch_engine *engine, const struct pla
                                    uint64_t *position) {
     struct cpu_engine *cpu = (struct cpu_engine *)engine;
     struct set_list batch = view_of(cpu, engine->job.lists);
+    assert(!cpu->deferred[engine->job.lists].count);
     plant(cpu, plants, &batch);
     struct join join = {.trie = &engine->job.cores->trie,
                         .sets = &batch,
@@ -234,8 +244,10 @@ static enum batch_verdict cpu_join(struct batch_engine *engine, const struct pla
                         .context = cpu};
     cpu->position = NO_POSITION;
     cpu->waiting = 0;
-    if (cpu->core_simd->join(&join) && test_run(cpu))
+    if (cpu->core_simd->join(&join) && test_run(cpu)) {
+        assert(cpu->position == NO_POSITION && !cpu->waiting);
         return BATCH_MISS;
+    }
     *position = cpu->position;
     return cpu->position == NO_POSITION ? BATCH_UNSETTLED : BATCH_HIT;
 }

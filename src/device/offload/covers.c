@@ -4,6 +4,8 @@
 
 #include "common/block_layout.h"
 
+#include <assert.h>
+
 _Static_assert(CORES_MAX_DEPTH == 46 && CORE_MAX_STATES == 64 && GUARD_MAX_LIMBS == 8,
                "struct cover_memory has room for these");
 
@@ -121,6 +123,8 @@ size_t covers_make(struct device *device, const struct covers_job *job, struct c
     double word_cores = MAX(job->cores / (double)words, 1);
     struct covers c = {.device = device, .plan = make_plan(device, rule, word_cores)};
     size_t heads = words / c.plan.group_words, made = 0;
+    assert(heads * c.plan.group_words == words);
+    assert(out->guards_each == c.plan.guards_each);
     open_covers(&c, rule, heads, word_cores);
     for (size_t first = 0; first < heads && device_ok(device); first += c.groups) {
         if (job->stopped && job->stopped(job->context))

@@ -5,6 +5,8 @@
 #include "device/offload/joiner.h"
 #include "device/offload/stepper.h"
 
+#include <assert.h>
+
 struct offload_engine {
     struct batch_engine engine;
     struct device *device;
@@ -26,6 +28,7 @@ static struct device_list list_of(const struct offload_engine *self, uint32_t li
 static bool offload_step(struct batch_engine *engine, uint32_t from, uint32_t first_letter,
                          uint32_t letters, uint32_t to) {
     struct offload_engine *self = (struct offload_engine *)engine;
+    assert(batch_step_is_valid(engine, from, first_letter, letters, to));
     struct device_list out = list_of(self, to);
     const struct cores *cores = engine->job.cores;
     uint32_t barred =
@@ -39,6 +42,7 @@ static bool offload_step(struct batch_engine *engine, uint32_t from, uint32_t fi
 static enum batch_verdict offload_join(struct batch_engine *engine, const struct plants *plants,
                                        uint64_t *position) {
     struct offload_engine *self = (struct offload_engine *)engine;
+    assert(engine->counts[engine->job.lists] + plants->count <= batch_room(&engine->job));
     return joiner_run(&self->joiner, &self->batch, engine->counts[engine->job.lists], plants,
                       position);
 }
@@ -85,6 +89,7 @@ static bool open_lists(struct offload_engine *self, double share) {
     buffer_from(device, &self->root, job->root->rows, job->root->count * set);
     step_checker_open(&self->checker, device, job->search, job->cores->table);
     fit_job(job, device, share);
+    assert(job->root->count <= job->list_sets && job->list_sets <= job->batch_sets);
     stepper_open(&self->stepper, device, job->cores->table, job->list_sets);
     self->stepper.checker = &self->checker;
     device_allocate(device, &self->lists, (job->lists - 1) * job->list_sets * set);

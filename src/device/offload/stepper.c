@@ -4,6 +4,8 @@
 
 #include "common/block_layout.h"
 
+#include <assert.h>
+
 static size_t local_bytes(const struct device *device) {
     size_t rows = 32 * (size_t)device->u32s, row = block_row_bytes(device);
     return (2 + 2 * rows + block_sets(device)) * row +
@@ -87,6 +89,7 @@ static void pack_staged(struct stepper *stepper, const struct step_launch *launc
 
 bool stepper_preimages(struct stepper *stepper, struct device_list from, uint32_t barred,
                        uint32_t first_letter, uint32_t letters, struct device_list *to) {
+    assert(first_letter + letters <= stepper->table->letters);
     size_t groups = letters * ceil_div(from.count, block_sets(stepper->device));
     for (size_t first = 0; first < groups; first += stepper->groups) {
         struct step_launch launch = {

@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { TASK_CORES = 2048 }; /* more slices the same sets less often, and makes launches longer */
@@ -18,6 +19,8 @@ struct lister {
 
 static void list_bucket(struct lister *lister, const struct trie_node *bucket, uint32_t length) {
     struct join_tasks *tasks = lister->tasks;
+    assert(length <= TRIE_MAX_DEPTH + 1);
+    assert((size_t)bucket->first + bucket->count <= lister->trie->cores.count);
     /* Each state of a path stops well over half of the sets. */
     u32 parts = MAX(lister->most_parts >> MIN(length + length / 2, 31), 1);
     if (lister->filling)
@@ -66,6 +69,7 @@ bool join_tasks_list(struct join_tasks *tasks, const struct trie *trie, size_t p
     lister.filling = true;
     tasks->path_states = 0;
     list_node(&lister, trie->nodes, 0);
+    assert(!tasks->pages || tasks->page_ends[tasks->pages - 1] == tasks->count);
     return true;
 }
 

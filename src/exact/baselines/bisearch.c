@@ -4,6 +4,8 @@
 #include "base/util.h"
 #include "heuristics/beam.h"
 
+#include <assert.h>
+
 /* Of the memory at the start: a smaller divisor buys longer depth-first lists with a step less. */
 enum { RESERVE_DIVISOR = 4 };
 
@@ -138,6 +140,8 @@ bool bisearch_affords(const struct bisearch *both, enum direction direction, siz
 bool bisearch_advance(struct bisearch *both, enum direction direction, struct rows *next) {
     struct bisearch_side *side = &both->sides[direction];
     struct budget *budget = both->search->budget;
+    assert(next->limbs == side->list.limbs);
+    assert(next->count <= side->list.count * both->action.letters);
     if (side->trail_count + next->count > side->trail_capacity) {
         size_t capacity = side->trail_count + side->trail_count / 8 + next->count;
         uint64_t *trail = budget_resize(budget, side->trail, capacity, sizeof *trail);
@@ -150,6 +154,7 @@ bool bisearch_advance(struct bisearch *both, enum direction direction, struct ro
     size_t limbs = next->limbs, k = both->action.letters;
     for (size_t i = 0; i < next->count && !pace_stopped(&pace, 32); i++) {
         uint64_t *row = rows_at(next, i), link = row_link(row, limbs);
+        assert(link / k < side->list.count);
         uint64_t parent = row_link(rows_at(&side->list, link / k), limbs);
         side->trail[side->trail_count] = parent * k + link % k;
         row[limbs] = tag_of(side->trail_count++, row_size(row, limbs));
@@ -167,6 +172,7 @@ synchro_code bisearch_offer(struct bisearch *both, struct meeting meeting, const
                             size_t middle_length, synchro_error *error) {
     const struct bisearch_side *forward = &both->sides[FORWARD], *backward = &both->sides[BACKWARD];
     uint64_t length = bisearch_length(both) + middle_length, k = both->action.letters;
+    assert(meeting.backward_index < backward->list.count);
     uint32_t *word = budget_alloc(both->search->budget, length, sizeof *word);
     if (!word)
         return fail_memory(error, "the word");
@@ -237,6 +243,8 @@ bool bisearch_drop_unreachable(struct bisearch *both) {
     struct search *search = both->search;
     struct action action = {0};
     struct rows lists[2] = {{0}, {0}};
+    /* The backward list starts again from the singletons. */
+    assert(both->sides[BACKWARD].depth == 0);
     bool *kept = budget_alloc(search->budget, search->question.automaton->states, sizeof *kept);
     bool done = kept && flag_reachable(both, kept) && action_init(&action, search, kept) &&
                 translate_forward_list(both, &action, &lists[FORWARD]) &&

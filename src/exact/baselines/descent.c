@@ -4,6 +4,8 @@
 #include "base/util.h"
 #include "exact/baselines/order.h"
 
+#include <assert.h>
+
 /* What a level costs beside its sets: its record, its letter and the allocator's header. */
 enum { LEVEL_OVERHEAD = 160, FIXED_OVERHEAD = 512 };
 
@@ -71,6 +73,7 @@ static bool fill_below(struct inverse_dfs *d, struct level *parent) {
     struct level *child = parent + 1;
     size_t count =
         MIN(part_size(d, (size_t)(child - d->levels)), parent->sets.count - parent->done);
+    assert(count >= 1);
     struct rows part = rows_slice(&parent->sets, parent->done, count);
     child->sets.limbs = part.limbs;
     child->done = 0;
@@ -90,6 +93,7 @@ static synchro_code walk(struct inverse_dfs *d, synchro_error *error) {
     uint64_t length = bisearch_length(d->both);
     for (size_t height = 1; height && !search_settled(search);) {
         struct level *parent = &d->levels[height - 1], *child = parent + 1;
+        assert(parent->done <= parent->sets.count);
         if (height > d->reach || parent->done == parent->sets.count) {
             height--;
             continue;
@@ -107,8 +111,10 @@ static synchro_code walk(struct inverse_dfs *d, synchro_error *error) {
             shorten_reach(d, height - 1);
             continue;
         }
-        if (child->whole)
+        if (child->whole) {
+            assert(parent->whole && parent->done == parent->sets.count);
             bisearch_refute(d->both, length + height);
+        }
         height++;
     }
     if (!search_settled(search))

@@ -1,4 +1,4 @@
-/* What Algorithm 3 does with each list. The recursion and Split are in baseline/descent.c. */
+/* What Algorithm 3 does with each list. The recursion and Split are in baselines/descent.c. */
 #include "exact/baselines/sz2022/engine.h"
 
 #include "base/util.h"

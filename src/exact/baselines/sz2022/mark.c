@@ -4,6 +4,8 @@
 #include "exact/baselines/sz2022/brute.h"
 #include "exact/baselines/sz2022/offload.h"
 
+#include <assert.h>
+
 enum {
     SCRATCH_DIVISOR = 16, /* of the free memory: the most that the chunks may take */
     LEAST_CHUNK = 256,    /* a shorter list is not worth sharing among threads */
@@ -219,8 +221,20 @@ static void mark_task(void *context, size_t task, unsigned worker) {
         audit_check(search, job->marker->plant_found[worker], "the meet condition");
 }
 
+#ifndef NDEBUG
+/* A search that is stopped may leave a list half sorted, and proves nothing with it. */
+static bool is_sorted_or_stopped(const struct rows *rows, const struct search *search) {
+    for (size_t i = 1; i < rows->count && !search->limit; i++)
+        if (row_before(rows_at(rows, i), rows_at(rows, i - 1), rows->limbs))
+            return false;
+    return true;
+}
+#endif
+
 static void run(struct marking *job) {
     struct search *search = job->marker->search;
+    assert(!job->a->count || job->a->limbs == job->b->limbs);
+    assert(is_sorted_or_stopped(job->a, search));
     size_t threads = pool_threads(search->pool);
     size_t fair = threads == 1 ? SIZE_MAX : ceil_div(job->b->count, TASKS_PER_THREAD * threads);
     job->chunk = MIN(job->marker->chunk, MAX(fair, LEAST_CHUNK));
