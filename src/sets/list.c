@@ -1,8 +1,10 @@
 #include "sets/list.h"
 
+#include <assert.h>
 #include <string.h>
 
 bool list_resize(struct set_list *list, struct budget *budget, size_t capacity) {
+    assert(capacity >= list->count);
     uint64_t *rows =
         budget_resize(budget, list->rows, capacity * list->limbs + OVERREAD_LIMBS, sizeof *rows);
     if (!rows)

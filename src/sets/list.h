@@ -30,6 +30,17 @@ static inline void set_add(uint64_t *set, uint32_t state) {
     set[state / 64] |= (uint64_t)1 << state % 64;
 }
 
+static inline void set_remove(uint64_t *set, uint32_t state) {
+    set[state / 64] &= ~((uint64_t)1 << state % 64);
+}
+
+static inline bool sets_meet(const uint64_t *one, const uint64_t *other, uint32_t limbs) {
+    for (uint32_t w = 0; w < limbs; w++)
+        if (one[w] & other[w])
+            return true;
+    return false;
+}
+
 static inline bool set_within(const uint64_t *inner, const uint64_t *outer, uint32_t limbs) {
     for (uint32_t w = 0; w < limbs; w++)
         if (inner[w] & ~outer[w])

@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 
+#include <assert.h>
 #include <string.h>
 
 bool sliced_init(struct sliced_list *list, const struct set_list *sets, const uint16_t *numbers,
@@ -16,6 +17,7 @@ bool sliced_init(struct sliced_list *list, const struct set_list *sets, const ui
             for (uint64_t bits = list_at(sets, i)[w]; bits; bits &= bits - 1) {
                 uint32_t q = 64 * w + (uint32_t)__builtin_ctzll(bits);
                 q = numbers ? numbers[q] : q;
+                assert(q < states);
                 set_add(list->rows + q * list->pitch, (uint32_t)i);
                 set_add(sliced_union(list, i / GROUP_SETS), q);
             }

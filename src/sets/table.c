@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 
+#include <assert.h>
 #include <string.h>
 
 bool table_init(struct table *table, const synchro_automaton *automaton, const uint16_t *names,
@@ -13,10 +14,13 @@ bool table_init(struct table *table, const synchro_automaton *automaton, const u
     if (table->maps && number) {
         for (uint32_t q = 0; q < states; q++)
             number[names ? names[q] : q] = (uint16_t)q;
-        for (uint32_t q = 0; q < states; q++)
-            for (uint32_t a = 0; a < table->letters; a++)
-                table->maps[(size_t)a * states + q] =
-                    number[automaton_next(automaton, names ? names[q] : q, a)];
+        for (uint32_t q = 0; q < states; q++) {
+            for (uint32_t a = 0; a < table->letters; a++) {
+                uint32_t next = automaton_next(automaton, names ? names[q] : q, a);
+                assert(!names || names[number[next]] == next); /* no letter leaves the names */
+                table->maps[(size_t)a * states + q] = number[next];
+            }
+        }
     } else {
         table_free(table, budget);
     }

@@ -18,15 +18,10 @@ static bool is_dominated(struct history *h, const struct side *side, const struc
                          size_t height) {
     const uint64_t *set = path->sets + height * h->limbs;
     effort_spend(&h->effort, 2 * height);
-    for (size_t i = 0; i < height; i++) {
-        const uint64_t *earlier = path->sets + i * h->limbs;
-        size_t w = 0;
-        while (w < h->limbs && !(earlier[w] & ~set[w]))
-            w++;
-        if (w == h->limbs)
+    for (size_t i = 0; i < height; i++)
+        if (set_within(path->sets + i * h->limbs, set, h->limbs))
             return true;
-    }
-    return index_find(&side->index, set, row_size(set, h->limbs)) < side->level_end;
+    return index_find(&side->index, set, set_size(set, h->limbs)) < side->level_end;
 }
 
 /* Tries the paths of exactly `limit` letters from one set. True if the search has ended. */

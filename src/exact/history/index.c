@@ -1,5 +1,6 @@
 #include "exact/history/index.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { COLUMN_LIMBS = INDEX_LEAF_SETS / 64, NODE_WORK = 8, COLUMN_WORK = 2 };
@@ -43,11 +44,12 @@ static void put(struct subset_index *index, struct index_node *node, uint32_t nu
     const uint64_t *set = store_set(index->store, number);
     size_t limbs = index->store->limbs;
     struct leaf *leaf = leaf_at(index, node->child);
+    assert(leaf->count < index->leaf_sets);
     uint64_t slot = leaf->count++, bit = (uint64_t)1 << slot % 64;
     uint64_t *columns = leaf->bits + limbs + slot / 64;
     leaf->number[slot] = number;
     leaf->vacant[slot / 64] &= ~bit;
-    uint32_t size = row_size(set, limbs), absent = index->states - size;
+    uint32_t size = set_size(set, limbs), absent = index->states - size;
     uint64_t flip = absent < size ? UINT64_MAX : 0;
     leaf->flipped[slot / 64] |= bit & flip;
     for (size_t w = 0; w < limbs; w++) {
@@ -85,7 +87,7 @@ static bool split(struct subset_index *index, size_t node) {
         uint64_t column[COLUMN_LIMBS];
         for (size_t i = 0; i < COLUMN_LIMBS; i++)
             column[i] = columns[(size_t)q * COLUMN_LIMBS + i] ^ leaf->flipped[i];
-        uint32_t with = row_size(column, COLUMN_LIMBS);
+        uint32_t with = set_size(column, COLUMN_LIMBS);
         if (MIN(with, count - with) > best) {
             best = MIN(with, count - with);
             state = q;
@@ -107,7 +109,7 @@ static bool split(struct subset_index *index, size_t node) {
     index->nodes[node].state = state;
     index->nodes[node].child = (uint32_t)child;
     for (uint32_t i = 0; i < count; i++)
-        put(index, &index->nodes[child + row_has(store_set(index->store, numbers[i]), state)],
+        put(index, &index->nodes[child + set_has(store_set(index->store, numbers[i]), state)],
             numbers[i]);
     return true;
 }
@@ -122,12 +124,12 @@ bool index_add(struct subset_index *index, uint32_t number) {
         make_leaf(index, index->node_count++, index->leaf_count++);
     }
     const uint64_t *set = store_set(index->store, number);
-    uint32_t size = row_size(set, index->store->limbs);
+    uint32_t size = set_size(set, index->store->limbs);
     for (size_t at = 0;;) {
         struct index_node *node = &index->nodes[at];
         node->least_size = MIN(node->least_size, size);
         if (node->state != IS_LEAF) {
-            at = node->child + (node->state != IS_CHAIN && row_has(set, node->state));
+            at = node->child + (node->state != IS_CHAIN && set_has(set, node->state));
         } else if (leaf_at(index, node->child)->count < index->leaf_sets) {
             put(index, node, number);
             return true;
@@ -169,7 +171,7 @@ uint32_t index_find(const struct subset_index *index, const uint64_t *query, uin
         const struct index_node *node = &index->nodes[at];
         if (node->least_size <= most_size && node->state != IS_LEAF) {
             at = node->child;
-            if (node->state == IS_CHAIN || row_has(query, node->state))
+            if (node->state == IS_CHAIN || set_has(query, node->state))
                 stack[height++] = (uint32_t)at++;
             continue;
         }
@@ -179,6 +181,9 @@ uint32_t index_find(const struct subset_index *index, const uint64_t *query, uin
             break;
         at = stack[--height];
     }
+    /* A false subset would drop a set that nothing stands for. */
+    assert(found == NO_SET ||
+           set_within(store_set(index->store, found), query, index->store->limbs));
     effort_spend(index->store->effort, work);
     return found;
 }

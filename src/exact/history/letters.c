@@ -68,12 +68,12 @@ void sieve_start(struct letter_sieve *sieve, struct effort *effort, const uint64
     sieve->varying_count = 0;
     /* A state whose edges all enter the set is in each preimage, so it tells no letters apart. */
     for (size_t e = 0; backward && e < edges->count; e++)
-        sieve->kinds[edges->edge[e].from] |= row_has(set, edges->edge[e].to) ? 0 : LEAVES_SET;
+        sieve->kinds[edges->edge[e].from] |= set_has(set, edges->edge[e].to) ? 0 : LEAVES_SET;
     for (size_t e = 0; e < edges->count; e++) {
         struct edge edge = edges->edge[e];
-        if (!backward && row_has(set, edge.from))
+        if (!backward && set_has(set, edge.from))
             gather_letters(sieve, effort, e, edge.to);
-        else if (backward && row_has(set, edge.to) && sieve->kinds[edge.from] & LEAVES_SET)
+        else if (backward && set_has(set, edge.to) && sieve->kinds[edge.from] & LEAVES_SET)
             gather_letters(sieve, effort, e, edge.from);
     }
     for (size_t w = 0; w < edges->limbs; w++)

@@ -4,6 +4,7 @@
 #include "exact/history/history.h"
 #include "heuristics/reach.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,7 +23,7 @@ bool history_step(struct history *h, const struct side *side, const uint64_t *se
         return true;
     }
     row_image(automaton, set, letter, next);
-    return !rows_meet(next, h->doomed, h->limbs);
+    return !sets_meet(next, h->doomed, h->limbs);
 }
 
 bool history_meet(struct history *h, const struct side *side, const uint64_t *set, uint32_t root,
@@ -30,9 +31,10 @@ bool history_meet(struct history *h, const struct side *side, const uint64_t *se
     const struct side *other = &h->sides[!side->backward];
     for (size_t w = 0; w < h->limbs; w++)
         h->scratch[w] = h->all[w] & ~set[w];
-    uint32_t partner = index_find(&other->index, h->scratch, row_size(h->scratch, h->limbs));
+    uint32_t partner = index_find(&other->index, h->scratch, set_size(h->scratch, h->limbs));
     if (partner == NO_SET)
         return false;
+    assert(!sets_meet(set, store_set(&other->store, partner), h->limbs));
     const struct store *forward = &h->sides[0].store, *backward = &h->sides[1].store;
     uint32_t left = side->backward ? partner : root, right = side->backward ? root : partner;
     size_t head = store_depth(forward, left), length = head + count + store_depth(backward, right);
@@ -90,6 +92,7 @@ static enum level_outcome flush(struct history *h, struct side *side, size_t mos
         const uint64_t *record = candidate(h, candidate(h, i)[SLOT] >> 32), *set = record + SET;
         struct step step = {(uint32_t)(record[STEP] >> 32), (uint32_t)record[STEP]};
         uint32_t size = (uint32_t)record[SLOT];
+        assert(step.parent >= side->level_begin && step.parent < side->level_end);
         if (!last && (store_has(&side->store, set) ||
                       (size && index_find(&side->index, set, size - 1) != NO_SET)))
             continue;
@@ -132,7 +135,7 @@ static enum level_outcome fill_level(struct history *h, struct side *side, uint6
             if (!history_step(h, side, store_set(&side->store, at), letter, record + SET) ||
                 store_has(&side->store, record + SET))
                 continue;
-            record[SLOT] = row_size(record + SET, h->limbs);
+            record[SLOT] = set_size(record + SET, h->limbs);
             record[STEP] = (uint64_t)at << 32 | letter;
             h->batch_count++;
         }
@@ -145,8 +148,11 @@ enum level_outcome history_add_level(struct history *h, struct side *side, uint6
     h->batch_count = 0;
     enum level_outcome outcome = fill_level(h, side, before + allowance);
     uint64_t work = h->effort.work - before;
-    if (outcome == LEVEL_TOO_COSTLY)
+    if (outcome == LEVEL_TOO_COSTLY) {
+        /* A set kept from an abandoned level would pass for one of the level before. */
+        assert(side->store.count == side->level_end);
         side->estimate = 2 * work;
+    }
     if (outcome == LEVEL_ADDED) {
         side->work += work;
         side->level_begin = side->level_end;
@@ -162,18 +168,18 @@ static bool plant(struct history *h, const uint32_t *reach) {
     uint32_t states = question->automaton->states;
     uint64_t *set = h->scratch;
     for (uint32_t q = 0; q < states; q++) {
-        row_add(h->all, q);
+        set_add(h->all, q);
         if (reach[q] == NEVER)
-            row_add(h->doomed, q);
+            set_add(h->doomed, q);
         if (!question->start || question->start[q])
-            row_add(set, q);
+            set_add(set, q);
     }
-    bool hopeless = !row_size(set, h->limbs) || rows_meet(set, h->doomed, h->limbs);
+    bool hopeless = !set_size(set, h->limbs) || sets_meet(set, h->doomed, h->limbs);
     if (!hopeless && !keep(&h->sides[0], set, (struct step){NO_SET, 0}))
         return false;
     for (uint32_t q = 0; q < states && !hopeless && !h->effort.stopped; q++) {
         memcpy(set, h->all, h->limbs * sizeof *set);
-        set[q / 64] ^= (uint64_t)1 << q % 64;
+        set_remove(set, q);
         if ((!question->target || question->target[q]) &&
             !keep(&h->sides[1], set, (struct step){NO_SET, 0}))
             return false;
@@ -186,7 +192,7 @@ static bool plant(struct history *h, const uint32_t *reach) {
 enum level_outcome history_open(struct history *h, struct search *search, synchro_error *error) {
     const synchro_automaton *automaton = search->question.automaton;
     const struct tuning *tuning = search->tuning;
-    size_t limbs = ceil_div(automaton->states, 64);
+    size_t limbs = set_limbs(automaton->states);
     *h = (struct history){
         .effort = {.search = search},
         .search = search,

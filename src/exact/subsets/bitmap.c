@@ -7,6 +7,7 @@
 #include "heuristics/effort.h"
 #include "heuristics/reach.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -116,7 +117,9 @@ static void enqueue(struct bitmap *b, uint32_t *images, size_t count) {
     size_t kept = 0;
     for (size_t at = 0; at < count; at += BLOCK)
         kept += sift(b, images + at, MIN(BLOCK, count - at), images + kept);
-    memcpy(b->sets + atomic_fetch_add(&b->count, kept), images, kept * sizeof *images);
+    size_t first = atomic_fetch_add(&b->count, kept);
+    assert(first + kept <= b->capacity);
+    memcpy(b->sets + first, images, kept * sizeof *images);
 }
 
 static void expand_task(void *context, size_t index, unsigned worker) {
@@ -232,6 +235,8 @@ static uint32_t step_back(const struct bitmap *b, size_t depth, uint32_t *set, l
     }
     for (const uint32_t *from = b->sets + level_begin(b, depth); !effort_spend(effort, b->vectors);
          from++) {
+        /* Every set of a level has a predecessor in the level before. */
+        assert(from < b->sets + b->level_end[depth - b->oldest]);
         lanes inside = {0};
         for (size_t v = 0; v < b->vectors; v++)
             inside |= (lanes)((outside[v] & *from) == 0);

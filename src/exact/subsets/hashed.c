@@ -43,11 +43,12 @@ static synchro_code explore(struct hashed *h, double most_images, synchro_error 
             if (effort_spend(&h->effort, IMAGE_WORK + automaton->states))
                 return SYNCHRO_OK;
             row_image(automaton, store_set(&h->store, at), a, h->image);
-            h->image[dead / 64] &= ~((uint64_t)search->question.dropping << dead % 64);
-            if (rows_meet(h->image, h->doomed, limbs) || !rows_meet(h->image, h->hopeful, limbs) ||
+            if (search->question.dropping)
+                set_remove(h->image, dead);
+            if (sets_meet(h->image, h->doomed, limbs) || !sets_meet(h->image, h->hopeful, limbs) ||
                 store_has(&h->store, h->image))
                 continue;
-            if (row_size(h->image, limbs) == 1 && rows_meet(h->image, h->target, limbs))
+            if (set_size(h->image, limbs) == 1 && sets_meet(h->image, h->target, limbs))
                 return offer(h, (struct step){at, a}, error);
             if (!store_add(&h->store, h->image, (struct step){at, a}))
                 return h->effort.stopped ? SYNCHRO_OK : fail_memory(error, "the reachable subsets");
@@ -60,7 +61,7 @@ static synchro_code explore(struct hashed *h, double most_images, synchro_error 
 synchro_code subsets_hashed(struct search *search, const uint32_t *reach, double most_images,
                             synchro_error *error) {
     const struct question *question = &search->question;
-    size_t limbs = ceil_div(question->automaton->states, 64);
+    size_t limbs = set_limbs(question->automaton->states);
     struct hashed h = {.effort = {.search = search},
                        .store = {.effort = &h.effort, .limbs = limbs},
                        .image = budget_alloc(search->budget, 4 * limbs, sizeof *h.image)};
@@ -71,14 +72,14 @@ synchro_code subsets_hashed(struct search *search, const uint32_t *reach, double
     h.doomed = h.hopeful + limbs;
     for (uint32_t q = 0; q < counted_states(question); q++) {
         if (!question->start || question->start[q])
-            row_add(h.image, q);
+            set_add(h.image, q);
         if (!question->target || question->target[q])
-            row_add(h.target, q);
+            set_add(h.target, q);
         /* Some state has to reach the target; unless states may drop out, all have to. */
         if (reach[q] != NEVER)
-            row_add(h.hopeful, q);
+            set_add(h.hopeful, q);
         else if (!question->dropping)
-            row_add(h.doomed, q);
+            set_add(h.doomed, q);
     }
     synchro_code code = store_add(&h.store, h.image, (struct step){NO_SET, 0})
                             ? explore(&h, most_images, error)

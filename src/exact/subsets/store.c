@@ -1,5 +1,6 @@
 #include "exact/subsets/store.h"
 
+#include <assert.h>
 #include <string.h>
 
 static uint32_t *first_slot(const struct store *store, const uint64_t *set) {
@@ -58,6 +59,7 @@ bool store_add(struct store *store, const uint64_t *set, struct step step) {
         store_seal(store);
         return false;
     }
+    assert(step.parent == NO_SET || step.parent < store->count);
     store->records = records;
     uint64_t *record = records + store->count * (store->limbs + 1);
     record[0] = (uint64_t)step.parent << 32 | step.letter;
@@ -97,11 +99,11 @@ void store_trace(const struct store *store, size_t number, uint32_t *word, ptrdi
 
 void row_image(const synchro_automaton *automaton, const uint64_t *set, uint32_t letter,
                uint64_t *image) {
-    size_t limbs = ceil_div(automaton->states, 64);
+    size_t limbs = set_limbs(automaton->states);
     memset(image, 0, limbs * sizeof *image);
     for (uint32_t w = 0; w < limbs; w++)
         for (uint64_t bits = set[w]; bits; bits &= bits - 1)
-            row_add(image, automaton_next(automaton, 64 * w + __builtin_ctzll(bits), letter));
+            set_add(image, automaton_next(automaton, 64 * w + __builtin_ctzll(bits), letter));
 }
 
 void row_preimage(const synchro_automaton *automaton, const uint64_t *set, uint32_t letter,
@@ -109,7 +111,7 @@ void row_preimage(const synchro_automaton *automaton, const uint64_t *set, uint3
     for (uint32_t first = 0; first < automaton->states; first += 64) {
         uint64_t bits = 0;
         for (uint32_t q = MIN(first + 64, automaton->states); q-- > first;)
-            bits = 2 * bits + row_has(set, automaton_next(automaton, q, letter));
+            bits = 2 * bits + set_has(set, automaton_next(automaton, q, letter));
         preimage[first / 64] = bits;
     }
 }
