@@ -12,7 +12,7 @@ struct tunable {
     const char *trade; /* what a larger value buys and costs */
 };
 
-enum { TUNING_CAPACITY = 96 };
+enum { TUNING_CAPACITY = 128 };
 
 /* The values that differ from their defaults. A zeroed one is empty; it may be copied. */
 struct tuning {

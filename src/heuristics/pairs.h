@@ -13,7 +13,7 @@ extern const struct tunable pairs_tunables[];
 
 /* A stage. It sets the lower bound to SYNCHRO_NO_WORD if two start states never merge or one never
  * reaches the target, and otherwise raises it to the largest distance of a start pair.
- * Past `pairs.eager_states`, or where the table does not fit, it first tries to pass the test by
+ * Past `pairs.eager-states`, or where the table does not fit, it first tries to pass the test by
  * finding Eppstein's word without the table; the lower bound is then weaker. */
 synchro_code pair_test(struct search *search, synchro_error *error);
 /* The same, but with `need_table` it always builds the table. */

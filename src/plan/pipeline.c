@@ -1,12 +1,16 @@
 #include "plan/pipeline.h"
 
+#include "device/devices.h"
 #include "exact/layered/tuning.h"
+#include "exact/short_words/short_words.h"
 #include "exact/subsets/subsets.h"
 #include "heuristics/beam.h"
 
 #include <math.h>
 
 enum { SECOND_BEAM_GROWTH = 16 };
+/* A worst case of subsets that no other start could save much of. */
+enum { QUICK_WORK = 200000 };
 enum { FEW_STATES, HOPELESS_WORK, BLIND_STEPS };
 
 const struct tunable pipeline_tunables[] = {
@@ -88,9 +92,22 @@ static void run_auto(struct run *run) {
     run_stage(run, "history");
 }
 
+/* Most small automata are settled sooner than their pairs are tested. A bound keeps subsets from
+ * proving that there is no word, since the pair test can say why. */
+static void try_short_answers(struct run *run) {
+    if (run->resumed || run->search.question.dropping)
+        return;
+    if (states(run) <= setting(run, FEW_STATES) && subsets_cost(&run->search) <= QUICK_WORK)
+        run_stage_within(run, "subsets", (uint64_t)(states(run) * states(run)));
+    else if (short_words_suits(&run->search) && !devices_asked(run->search.devices))
+        run_stage_once(run, "short-words");
+}
+
 void pipeline_exact(struct run *run, const struct stage *engine) {
     if (engine)
         run_require(run, engine);
+    else
+        try_short_answers(run);
     run_stage_once(run, "pairs");
     run_stage_once(run, "eppstein");
     if (!engine) {

@@ -9,6 +9,7 @@
 #include "exact/baselines/sz2022/sz2022.h"
 #include "exact/history/history.h"
 #include "exact/layered/layered.h"
+#include "exact/short_words/short_words.h"
 #include "exact/subsets/subsets.h"
 #include "heuristics/beam.h"
 #include "heuristics/greedy.h"
@@ -39,6 +40,7 @@ const struct stage stages[] = {
     {"fastsynchro", greedy_fastsynchro, GREEDY, NULL, NULL},
     {"beam", beam_fixed, STAGE_HEURISTIC, beam_keys, perform_beam},
     {"beam-adaptive", beam_adaptive, 0, NULL, NULL},
+    {"short-words", short_words_search, 0, NULL, NULL},
     {"history-probe", history_probe, 0, NULL, NULL},
     {"layered", layered_search, STAGE_ENGINE, NULL, NULL},
     {"subsets", subsets_any, STAGE_ENGINE | STAGE_DROPPING, NULL, NULL},
@@ -52,13 +54,9 @@ const struct stage stages[] = {
 };
 
 const struct tunable *const stage_tunables[] = {
-    pipeline_tunables,   pairs_tunables,
-    beam_tunables,       layered_tunables,
-    subsets_tunables,    history_tunables,
-    sz2022_tunables,     kks2015_tunables,
-    simd_tunables,       cpu_tunables,
-    devices_tunables,    audit_tunables,
-    checkpoint_tunables, NULL,
+    pipeline_tunables, pairs_tunables,  beam_tunables,       layered_tunables,     subsets_tunables,
+    history_tunables,  sz2022_tunables, kks2015_tunables,    simd_tunables,        cpu_tunables,
+    devices_tunables,  audit_tunables,  checkpoint_tunables, short_words_tunables, NULL,
 };
 
 const struct stage *stage_find(const char *name) {

@@ -9,7 +9,7 @@ from harness import CERNY, LINK, MIXED, PARTIAL, PATIENCE
 from long_runs import CHUNKY, LongCase, answers, parse
 
 FIXTURES = Path(__file__).resolve().parent / "fixtures"
-OF_ONE_RUN = ("resumed", "stages", "devices", "layered")
+OF_ONE_RUN = ("resumed", "stages", "devices", "layered", "checks_passed")
 
 
 def lasting(results):
