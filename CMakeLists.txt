@@ -56,7 +56,7 @@ add_folders(synchro_core
   src/search
   src/device src/device/cpu src/device/offload src/device/checks
   src/heuristics
-  src/exact/layered src/exact/subsets src/exact/history src/exact/short_words
+  src/exact/layered src/exact/subsets src/exact/history src/exact/tuples src/exact/short_words
   src/exact/baselines src/exact/baselines/sz2022 src/exact/baselines/kks2015
   src/plan
   src/api

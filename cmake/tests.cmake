@@ -21,3 +21,4 @@ foreach(source IN LISTS test_sources)
 endforeach()
 
 target_sources(test-small PRIVATE tests/small/naive_pairs.c tests/small/questions.c)
+target_sources(test-tuples PRIVATE tests/small/questions.c)

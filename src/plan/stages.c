@@ -11,6 +11,7 @@
 #include "exact/layered/layered.h"
 #include "exact/short_words/short_words.h"
 #include "exact/subsets/subsets.h"
+#include "exact/tuples/tuples.h"
 #include "heuristics/beam.h"
 #include "heuristics/greedy.h"
 #include "heuristics/pairs.h"
@@ -45,6 +46,7 @@ const struct stage stages[] = {
     {"layered", layered_search, STAGE_ENGINE, NULL, NULL},
     {"subsets", subsets_any, STAGE_ENGINE | STAGE_DROPPING, NULL, NULL},
     {"history", history_search, STAGE_ENGINE, NULL, NULL},
+    {"tuples", tuples_search, STAGE_ENGINE, NULL, NULL},
     {"sz2022", sz2022_search, PUBLISHED, NULL, NULL},
     {"kks2015", kks2015_search, PUBLISHED, NULL, NULL},
     {"brute", NULL, STAGE_DROPPING, brute_keys, perform_brute},
@@ -54,9 +56,10 @@ const struct stage stages[] = {
 };
 
 const struct tunable *const stage_tunables[] = {
-    pipeline_tunables, pairs_tunables,  beam_tunables,       layered_tunables,     subsets_tunables,
-    history_tunables,  sz2022_tunables, kks2015_tunables,    simd_tunables,        cpu_tunables,
-    devices_tunables,  audit_tunables,  checkpoint_tunables, short_words_tunables, NULL,
+    pipeline_tunables, pairs_tunables,      beam_tunables,        layered_tunables,
+    subsets_tunables,  history_tunables,    tuples_tunables,      sz2022_tunables,
+    kks2015_tunables,  simd_tunables,       cpu_tunables,         devices_tunables,
+    audit_tunables,    checkpoint_tunables, short_words_tunables, NULL,
 };
 
 const struct stage *stage_find(const char *name) {

@@ -1,0 +1,29 @@
+/* The hot loops of the engine, compiled once for each instruction set. */
+#ifndef SYNCHRO_EXACT_TUPLES_KERNELS_H
+#define SYNCHRO_EXACT_TUPLES_KERNELS_H
+
+#include "exact/tuples/shelf.h"
+#include "exact/tuples/witnesses.h"
+#include "heuristics/triple_table.h"
+#include "sets/simd.h"
+
+#define NO_BIN SIZE_MAX
+
+struct tuple_kernels {
+    /* Writes the image under each letter. Returns the work. */
+    uint64_t (*images)(const struct table *table, const uint64_t *set, uint64_t *images);
+    /* Adds the set's triples that are further than `left`, while there is room. Returns the work.
+     */
+    uint64_t (*far_triples)(const struct triple_table *triples, const uint64_t *set, uint32_t left,
+                            struct witnesses *witnesses);
+    /* Adds some of the shelf's tuples that lie in the set, if there are any. */
+    void (*find)(const struct shelf *shelf, struct shelver *shelver, const uint64_t *set,
+                 uint32_t bound, struct witnesses *witnesses);
+    /* The bin with the longest key inside the tuple; NO_BIN if the shelf has a part of the tuple.
+     */
+    size_t (*choose_bin)(const struct shelf *shelf, struct shelver *shelver, const uint64_t *tuple);
+};
+
+const struct tuple_kernels *tuple_kernels_select(const struct tuning *tuning);
+
+#endif
