@@ -58,6 +58,7 @@ add_folders(synchro_core
   src/heuristics
   src/exact/layered src/exact/subsets src/exact/history src/exact/tuples src/exact/short_words
   src/exact/baselines src/exact/baselines/sz2022 src/exact/baselines/kks2015
+  src/census
   src/plan
   src/api
   src/cluster)

@@ -1,5 +1,5 @@
 # Each of these folders has one file for each instruction set; src/sets/simd.c chooses at run time.
-set(simd_folders src/sets/simd src/cores/simd src/exact/short_words/simd src/exact/tuples/simd)
+set(simd_folders src/sets/simd src/cores/simd src/census/simd src/exact/short_words/simd src/exact/tuples/simd)
 
 # They are vectorized by hand: the compiler's own attempts make them slower, and slow to build.
 function(add_instruction_set name)

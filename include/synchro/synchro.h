@@ -124,6 +124,53 @@ SYNCHRO_API char *synchro_result_json(const synchro_result *result, const char *
                                       uint64_t index);
 SYNCHRO_API void synchro_result_free(synchro_result *result);
 
+/* A census: every complete automaton of one size, up to renaming states and letters. */
+typedef struct synchro_census synchro_census;
+
+typedef struct {
+    uint64_t automata; /* met so far */
+    double share;      /* from 0 to 1 */
+    double seconds;
+    double seconds_left; /* negative if unknown */
+    const char *warning; /* usually NULL; each warning is delivered once */
+} synchro_census_progress;
+
+typedef struct {
+    uint32_t states, letters;
+    uint64_t automata, synchronizing; /* with "slow-only", both count the listed automata */
+    const uint64_t *thresholds;       /* [t]: how many have the reset threshold t */
+    size_t threshold_count;
+    const char *limit; /* NULL, or why the counts are partial: "time", "cancelled" */
+    double share;      /* of the census that they cover */
+    double seconds;
+} synchro_census_result;
+
+/* A nonzero return from either cancels the census, and no two calls overlap. Progress comes several
+ * times a second, from any of its threads. Automata come on the caller's thread, in an order that
+ * the threads do not change, and each lives only during its call. */
+typedef int (*synchro_census_callback)(const synchro_census_progress *progress, void *user);
+typedef int (*synchro_census_visitor)(const synchro_automaton *automaton, uint64_t threshold,
+                                      void *user);
+
+SYNCHRO_API synchro_census *synchro_census_new(uint32_t states, uint32_t letters,
+                                               synchro_error *error);
+/* Options have the names and values of the flags of `synchro census`: "strongly-connected" and
+ * "slow-only" (NULL, "true" or "false"), "min-length", "shard", "threads", "memory", "time-limit",
+ * "checkpoint" and "tune". */
+SYNCHRO_API synchro_code synchro_census_set(synchro_census *census, const char *option,
+                                            const char *value, synchro_error *error);
+SYNCHRO_API void synchro_census_on_progress(synchro_census *census,
+                                            synchro_census_callback callback, void *user);
+/* For the automata that "min-length" lists. */
+SYNCHRO_API void synchro_census_on_automaton(synchro_census *census, synchro_census_visitor visitor,
+                                             void *user);
+/* NULL on an error. A limit is no error. */
+SYNCHRO_API synchro_census_result *synchro_census_run(synchro_census *census, synchro_error *error);
+SYNCHRO_API void synchro_census_free(synchro_census *census);
+/* One line of JSON without a newline, to be released with free(); NULL if memory runs out. */
+SYNCHRO_API char *synchro_census_result_json(const synchro_census_result *result);
+SYNCHRO_API void synchro_census_result_free(synchro_census_result *result);
+
 #ifdef __cplusplus
 }
 #endif

@@ -10,6 +10,7 @@ enum exit_code { EXIT_ANSWERED, EXIT_FAILED, EXIT_USAGE, EXIT_LIMIT, EXIT_NOT_RE
 int solve_command(int argc, char **argv);
 int verify_command(int argc, char **argv);
 int generate_command(int argc, char **argv);
+int census_command(int argc, char **argv);
 int synchrowords_command(int argc, char **argv);
 
 /* These print to standard error, and return the exit code that fits. */

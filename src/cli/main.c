@@ -21,6 +21,7 @@ static const struct command {
     {"verify", "replay a word and say where the states end up", verify_command},
     {"generate", "write random automata, or those of a known series", generate_command},
     {"convert", "write an automaton in another format", convert_command},
+    {"census", "count all automata of one size by their reset threshold", census_command},
     {"devices", "show the CPUs and GPUs that would be used, and test them", devices_command},
     {"synchrowords", "the command line of that tool: synchro -f IN -c CONFIG [-o OUT]",
      synchrowords_command},

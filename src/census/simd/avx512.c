@@ -1,0 +1,3 @@
+#include "census/simd/solve.h"
+
+const batch_solver batch_solver_avx512 = solve_batch;
