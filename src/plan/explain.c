@@ -53,7 +53,7 @@ static bool mark_leading_to(const synchro_automaton *automaton, uint32_t end, bo
     return true;
 }
 
-char *explain_unreachable(const struct goal *goal, struct budget *budget) {
+static char *explain_stranded(const struct goal *goal, struct budget *budget) {
     if (!goal->mortal && goal->to == ANY_STATE)
         return NULL;
     if (goal->mortal && !goal->partial)
@@ -114,9 +114,14 @@ static bool has_first_letter(const struct goal *goal) {
     return false;
 }
 
+char *explain_unreachable(const struct goal *goal, struct budget *budget) {
+    char *reason = explain_stranded(goal, budget);
+    if (reason || !is_careful(goal) || goal->mortal || has_first_letter(goal))
+        return reason;
+    return phrase(goal, "no letter is defined on all start states, so no word can begin", NULL);
+}
+
 char *explain_exhausted(const struct goal *goal) {
-    if (is_careful(goal) && !has_first_letter(goal))
-        return phrase(goal, "no letter is defined on all start states, so no word can begin", NULL);
     if (goal->mortal)
         return phrase(goal, "a full search found that every word leaves some state alive", NULL);
     if (goal->to != ANY_STATE)

@@ -120,6 +120,12 @@ class Variants(Case):
             self.assertIn(reason, self.solve(fork, *flags)["reason"])
         self.assertIn("every transition is defined", self.solve(LINK, "--mortal")["reason"])
 
+    def test_no_stage_runs_if_no_word_can_begin(self):
+        ring = self.file("ring.csv", "from,input,to\np,a,q\nq,b,r\nr,c,p\n")
+        result = self.solve(ring)
+        self.assertIn("no word can begin", result["reason"])
+        self.assertEqual(result["stages"], [])
+
     def test_an_engine_that_cannot_take_a_variant_says_so(self):
         self.refused("sz2022 cannot take --to", "solve", CERNY, "--engine=sz2022", "--to=1")
         self.refused("kks2015 cannot take undefined", "solve", PARTIAL, "--engine=kks2015")
