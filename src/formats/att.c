@@ -98,6 +98,9 @@ bool att_fits(struct span text) {
         }
         if (!is_number(record.fields[TO]))
             return false;
+        /* A header of numbered letters, before the column of states. */
+        if (!has_arc && span_among(record.fields[record.count - 1], "state"))
+            return false;
         if (!has_arc)
             starts_plainly = span_starts(line, "0") || memchr(line.text, '\t', line.size);
         has_arc = true;

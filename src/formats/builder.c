@@ -172,7 +172,8 @@ static bool reject_choice(struct builder *builder, const struct transition *seco
         snprintf(elsewhere, sizeof elsewhere, " (line %" PRIu64 ")", first->line);
     char reading[sizeof builder->source->error.message] = "";
     if (builder->reading.size)
-        snprintf(reading, sizeof reading, "with the labels read as %.200s, ",
+        snprintf(reading, sizeof reading,
+                 "with the labels read as %.200s and not by --labels literal, ",
                  builder->reading.text);
     char **states = builder->states.list;
     return source_fail(builder->source, second->line,

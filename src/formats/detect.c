@@ -74,16 +74,20 @@ static enum table_verdict wait_for_verdict(struct source *source, size_t start) 
     }
 }
 
+static bool has_word(struct span line) {
+    struct span data = span_take_until(&line, '#');
+    for (size_t i = 0; i < data.size; i++)
+        if (is_alpha(data.text[i]))
+            return true;
+    return false;
+}
+
 /* One stray word is a slip in a table; words on many lines are another layout. */
 static bool has_many_words(struct span text) {
     size_t lines = 0, wordy = 0;
     for (struct span line = lines_take(&text); line.size; line = lines_take(&text)) {
-        struct span data = span_take_until(&line, '#');
-        bool has_word = false;
-        for (size_t i = 0; i < data.size; i++)
-            has_word |= is_alpha(data.text[i]);
         lines++;
-        wordy += has_word;
+        wordy += has_word(line);
     }
     return wordy > 1 && 3 * wordy > lines;
 }
@@ -97,11 +101,16 @@ static synchro_automaton *read_doubtful_sheet(struct source *source) {
     return automaton;
 }
 
-/* Below a line of numbers, rows that start with a number may as well follow a header of counts. */
-static bool has_named_rows(struct span text) {
+/* Rows that start with a number may as well follow a header of counts, but no count is 0 or a
+ * word. */
+static bool has_sheet_header(struct span text) {
     struct span rest = text;
-    lines_take(&rest);
+    struct span header = lines_take(&rest);
+    if (has_word(header))
+        return true;
     struct span row = lines_take(&rest);
+    if (span_starts(header, "0 ") && spaced_count_cells(row) == spaced_count_cells(header) + 1)
+        return true;
     return row.size && !is_digit(row.text[0]) && has_many_words(text);
 }
 
@@ -123,7 +132,7 @@ static format_reader *choose_for_numbers(struct source *source, size_t start,
         return fsmlib_read;
     if (att_fits(text))
         return att_read;
-    if (has_named_rows(text) && spaced_width(text))
+    if (has_sheet_header(text) && spaced_width(text))
         return read_doubtful_sheet;
     if (has_many_words(text))
         return refuse(source, start, "starts lines with words, which a table does not have");

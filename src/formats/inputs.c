@@ -2,7 +2,6 @@
  * suffixes, and last the single input. Brackets and quotes hold their contents together. */
 #include "formats/inputs.h"
 
-#include "base/utf8.h"
 #include "base/util.h"
 #include "formats/guard.h"
 #include "formats/markup.h"
@@ -16,6 +15,7 @@
 #define ANY_WORDS "*|any|\u03a3|?|@|true"
 /* Beside one of these, "*" or "true" is a letter of the same kind. */
 #define PEER_WORDS "+|-|/|#|false"
+#define OPERATORS "<=>+-*/%&|^:;"
 
 /* "A-C" may name a move from A to C, but hardly "A-Z". */
 enum { PLAIN_RANGE = 6, DEEPEST_LIST = 4 };
@@ -30,6 +30,8 @@ struct label_reader {
     bool surveying;     /* the pass that only collects the variables of formulas */
     bool has_character; /* some label is a single character */
     bool has_peer;      /* some label is among PEER_WORDS */
+
+    struct names outputs; /* those after a bar */
 
     struct span label;
     notations applied; /* to this label */
@@ -73,11 +75,6 @@ static void apply(struct label_reader *reader, notations notation, bool plain) {
     reader->applied |= notation;
     if (!plain)
         reader->evidence->doubted |= notation;
-}
-
-static bool is_character(struct span text) {
-    uint32_t character = 0;
-    return text.size && utf8_decode(text.text, text.size, &character) == text.size;
 }
 
 /* Finding separators. */
@@ -229,7 +226,8 @@ static bool read_default(struct label_reader *reader, struct span input) {
     bool any = !reader->has_peer && span_among(input, ANY_WORDS);
     if (!any && !span_among(input, ELSE_WORDS))
         return false;
-    apply(reader, GUARD_ELSE, span_among(input, "else|otherwise|[else]"));
+    apply(reader, GUARD_ELSE,
+          span_among(input, "else|otherwise|[else]") || span_equal(input, span_of("DEF")));
     inputs_add_number(reader->inputs, OTHER_LETTERS);
     return true;
 }
@@ -244,7 +242,7 @@ static void read_vcsn_input(struct label_reader *reader, struct span input) {
     if (read_class(reader, input))
         return;
     struct span name = resolve(reader, input, &reader->name);
-    if (!is_empty_word(name) && name.text[0] != '\\' && !is_character(name))
+    if (!is_empty_word(name) && name.text[0] != '\\' && !span_is_character(name))
         inputs_complain(
             reader->inputs,
             "an edge reads the word \"%.*s\", but every transition must read one letter",
@@ -304,6 +302,27 @@ static struct span strip_suffix(struct label_reader *reader, struct span item) {
     return item;
 }
 
+/* No list names a letter twice. */
+static void note_bar(struct label_reader *reader, struct span input, struct span output) {
+    if (span_equal(input, output))
+        reader->evidence->proved |= OUTPUT_BAR;
+    if (has(reader, output, "|"))
+        reader->evidence->doubted |= OUTPUT_BAR;
+    names_add(reader->source, &reader->outputs,
+              span_is_wrapped(output, "''") ? span_inside(output) : output);
+}
+
+/* Bars are plainly outputs, not lists, if no name stands on both sides and the sides vary apart. */
+static void weigh_bars(struct label_reader *reader) {
+    const struct names *letters = &reader->inputs->letters;
+    const struct names *outputs = &reader->outputs;
+    bool plain = reader->builder->labels.count > MIN(letters->count, outputs->count);
+    for (uint32_t i = 0; i < outputs->count; i++)
+        plain &= names_find(letters, span_of(outputs->list[i])) == NO_NAME;
+    if (!plain)
+        reader->evidence->doubted |= OUTPUT_BAR;
+}
+
 static struct span strip_output(struct label_reader *reader, struct span item, notations notation,
                                 const char *separator) {
     if (!reads(reader, notation) || item.size == 1 || !has(reader, item, separator))
@@ -315,9 +334,14 @@ static struct span strip_output(struct label_reader *reader, struct span item, n
     bool angled = span_is_wrapped(item, "<>") && !memchr(input.text, '>', input.size);
     if (angled && input.size > 1)
         input = span_after(input, 1);
-    apply(reader, notation, notation != OUTPUT_BAR && is_character(input));
+    if (notation == OUTPUT_BAR) {
+        apply(reader, notation, true); /* until weigh_bars has seen them all */
+        note_bar(reader, input, output);
+        return input;
+    }
+    apply(reader, notation, span_is_character(input) || has(reader, item, " : "));
     bool empty = (input.size && is_empty_word(input)) || (output.size && is_empty_word(output));
-    if (empty && notation != OUTPUT_BAR)
+    if (empty)
         reader->evidence->proved |= notation;
     return input;
 }
@@ -348,7 +372,7 @@ static const struct {
     notations notation;
     const char *separator;
 } lists[] = {{LIST_SEMICOLON, ";"}, {LIST_COMMA, ","}, {LIST_BAR, "|"},
-             {LIST_OR, " or "},     {LIST_OR, "+"},    {LIST_SPACE, " "}};
+             {LIST_OR, " or "},     {LIST_PLUS, "+"},  {LIST_SPACE, " "}};
 
 static void read_list(struct label_reader *reader, struct span list, size_t level);
 
@@ -364,13 +388,17 @@ static void read_item(struct label_reader *reader, struct span item) {
     read_input(reader, strip_output(reader, item, OUTPUT_COLON, ":"));
 }
 
-/* Distinct characters are plainly a list; "1,1" is rather a vector, and "turn left" a name. */
+/* Distinct characters are plainly a list; "1,1" is rather a vector, "turn left" a name, and
+ * "x > 0" a condition. */
 static bool is_plain_list(const struct label_reader *reader, struct span list,
                           const char *separator) {
     struct span previous = span_of("");
     while (list.size) {
         struct span item = take(reader, &list, separator);
-        if (item.size && (!is_character(item) || span_equal(item, previous)))
+        if (item.size && (!span_is_character(item) || span_equal(item, previous)))
+            return false;
+        if (*separator == ' ' && item.size && list.size && previous.size &&
+            is_one_of(item.text[0], OPERATORS))
             return false;
         previous = item;
     }
@@ -383,6 +411,26 @@ static struct span strip_item(struct label_reader *reader, struct span item) {
     item = strip_output(reader, item, OUTPUT_ARROW, "->");
     item = strip_output(reader, item, OUTPUT_ARROW, "\u2192");
     return item;
+}
+
+/* "a:x, b:y" is a list wherever the colon marks an output, or else b would be lost in a's. */
+static bool lists_outputs(const struct label_reader *reader, struct span list) {
+    struct span first = take(reader, &list, ",");
+    if (reads(reader, OUTPUT_COLON) && has(reader, first, ":"))
+        return has(reader, list, ":");
+    if (reads(reader, OUTPUT_ARROW) && has(reader, first, "->"))
+        return has(reader, list, "->");
+    return reads(reader, OUTPUT_BAR) && has(reader, first, "|") && has(reader, list, "|");
+}
+
+static bool is_list(const struct label_reader *reader, struct span list, size_t level) {
+    notations notation = lists[level].notation;
+    if (notation == LIST_COMMA && lists_outputs(reader, list))
+        return true;
+    if (!reads(reader, notation) || !has(reader, list, lists[level].separator))
+        return false;
+    /* These spaces only set off an output or a suffix. */
+    return notation != LIST_SPACE || !(has(reader, list, " : ") || has(reader, list, " ("));
 }
 
 /* A separator with nothing around it is a letter itself. */
@@ -398,7 +446,7 @@ static void read_list(struct label_reader *reader, struct span list, size_t leve
     if (notation == LIST_OR)
         list = strip_suffix(reader, list);
     bool any = false;
-    if (reads(reader, notation) && has(reader, list, separator)) {
+    if (is_list(reader, list, level)) {
         bool in_output = false; /* as is the last 0 of Sage's "0|1,0" */
         for (struct span rest = list; rest.size;) {
             struct span item = take(reader, &rest, separator);
@@ -410,7 +458,7 @@ static void read_list(struct label_reader *reader, struct span list, size_t leve
         }
     }
     if (any)
-        apply(reader, notation, *separator != '+' && is_plain_list(reader, list, separator));
+        apply(reader, notation, notation != LIST_PLUS && is_plain_list(reader, list, separator));
     else
         read_list(reader, list, level + 1);
 }
@@ -502,7 +550,8 @@ static void read_line(struct label_reader *reader, struct span line) {
     } else {
         struct span input = take(reader, &line, "/");
         bool path = input.text + input.size + 1 < line.text || !input.size;
-        bool plain = span_starts(line, " ") || (!path && (line.size <= 1 || is_character(input)));
+        bool plain =
+            span_starts(line, " ") || (!path && (line.size <= 1 || span_is_character(input)));
         apply(reader, OUTPUT_SLASH, plain);
         read_inputs(reader, input);
     }
@@ -627,7 +676,7 @@ void inputs_read(const struct builder *builder, notations reading, struct input_
                                   .guards = {.source = source, .inputs = inputs}};
     for (uint32_t i = 0; i < builder->labels.count; i++) {
         struct span label = span_trim(span_of(builder->labels.list[i]));
-        reader.has_character |= is_character(label);
+        reader.has_character |= span_is_character(label);
         reader.has_peer |= span_among(label, PEER_WORDS);
     }
     reader.surveying = reads(&reader, GUARD_BOOLEAN);
@@ -635,7 +684,9 @@ void inputs_read(const struct builder *builder, notations reading, struct input_
         read_labels(&reader);
     reader.surveying = false;
     read_labels(&reader);
+    weigh_bars(&reader);
     guards_free(&reader.guards);
+    names_free(&reader.outputs);
     free(reader.skips);
     free(reader.name.text);
     free(reader.formula.text);

@@ -24,11 +24,13 @@ enum {
 struct outcome {
     notations reading;
     bool deterministic, complete;
-    bool plain_choice; /* a state has a letter both as a whole label and within another */
+    bool overlap;      /* a state has a letter both as a whole label and within another */
+    bool plain_choice; /* and the two lead apart */
+    bool has_word;     /* some letter is longer than a character */
     bool open_default; /* every state has a default, which may cover letters that are not named */
-    bool needs_other;  /* some default is left with none of the named letters */
-    uint32_t letters, total_letters; /* the latter are defined on every state */
-    uint64_t signature;              /* of the set of the letters' maps */
+    uint32_t defaults, idle_defaults; /* states with one; the latter have all named letters too */
+    uint32_t letters, total_letters;  /* the latter are defined on every state */
+    uint64_t signature;               /* of the set of the letters' maps */
 };
 
 /* What is known of a letter while the states are visited in turn. */
@@ -44,6 +46,7 @@ struct interpreter {
     size_t *order, *starts; /* the edges of state q are order[starts[q] .. starts[q + 1]) */
     uint32_t live_states;
     notations usual, evident, optional;
+    notations everywhere; /* every label has their signs */
 };
 
 static bool group_edges(struct interpreter *interpreter) {
@@ -75,7 +78,6 @@ struct trial {
     const struct input_alphabet *inputs;
     struct tally *tallies;
     struct outcome *outcome;
-    uint32_t defaults; /* states that have one */
     size_t work;
 };
 
@@ -93,10 +95,14 @@ static void count_move(struct trial *trial, const struct transition *edge, uint3
         tally->label = edge->letter;
         tally->states++;
         tally->hash += mix64((uint64_t)tally->visit << 32 | edge->to);
-    } else if (tally->target != edge->to) {
+        return;
+    }
+    bool whole = is_whole_label(trial, tally->label, letter);
+    whole |= is_whole_label(trial, edge->letter, letter);
+    trial->outcome->overlap |= whole && tally->label != edge->letter;
+    if (tally->target != edge->to) {
         trial->outcome->deterministic = false;
-        trial->outcome->plain_choice |= is_whole_label(trial, tally->label, letter);
-        trial->outcome->plain_choice |= is_whole_label(trial, edge->letter, letter);
+        trial->outcome->plain_choice |= whole;
     }
 }
 
@@ -108,8 +114,8 @@ static void count_default(struct trial *trial, const struct transition *edge) {
             needed = true;
         }
     }
-    trial->defaults++;
-    trial->outcome->needs_other |= !needed;
+    trial->outcome->defaults++;
+    trial->outcome->idle_defaults += !needed;
 }
 
 static void count_state(struct trial *trial, uint32_t state) {
@@ -146,12 +152,13 @@ static void sum_up(struct trial *trial) {
     qsort(tallies, outcome->letters, sizeof *tallies, compare_tallies);
     for (uint32_t i = 0; i < outcome->letters; i++) {
         outcome->total_letters += tallies[i].states == live_states;
+        outcome->has_word |= !span_is_character(span_of(trial->inputs->letters.list[i]));
         if (!i || tallies[i].hash != tallies[i - 1].hash)
             outcome->signature += mix64(tallies[i].hash);
     }
     outcome->complete = outcome->deterministic && outcome->total_letters == outcome->letters;
-    outcome->open_default = trial->defaults && trial->defaults == live_states;
-    if (outcome->needs_other) {
+    outcome->open_default = outcome->defaults && outcome->defaults == live_states;
+    if (outcome->idle_defaults) {
         outcome->letters++;
         outcome->total_letters += outcome->open_default;
         outcome->complete &= outcome->open_default;
@@ -300,9 +307,13 @@ static struct evidence survey(const struct builder *builder, notations base, not
 static void weigh_notations(struct interpreter *interpreter) {
     const struct builder *builder = interpreter->builder;
     notations possible = 0;
-    for (uint32_t i = 0; i < builder->labels.count; i++)
-        possible |= notations_possible(span_of(builder->labels.list[i]));
-    notations usual = conventions(&builder->dialect);
+    interpreter->everywhere = ALL_NOTATIONS;
+    for (uint32_t i = 0; i < builder->labels.count; i++) {
+        notations here = notations_possible(span_of(builder->labels.list[i]));
+        possible |= here;
+        interpreter->everywhere &= here;
+    }
+    notations usual = conventions(&builder->dialect) | (possible & OUTPUT_PAIRS);
     struct evidence first = survey(builder, usual, possible);
     interpreter->usual = usual | first.proved;
     interpreter->evident = interpreter->usual | (first.used & ~first.doubted);
@@ -323,20 +334,40 @@ static void weigh_notations(struct interpreter *interpreter) {
     interpreter->optional |= possible & QUOTES & ~firm;
 }
 
+/* A notation is there to spare edges. If it has a state read a letter twice, as "SYN+ACK" would
+ * beside "ACK", or if a default covers nothing in half of its states, the labels are names. */
+static bool is_wasteful(const struct outcome *evident, const struct outcome *other) {
+    if (other->overlap && !evident->overlap && evident->deterministic)
+        return true;
+    return !evident->defaults && other->defaults && 2 * other->idle_defaults >= other->defaults;
+}
+
 /* Whether a reading that is not the evident one may stand for the file at all. Any machine
  * becomes deterministic if enough is left unread, and complete if its letters become one. */
 static bool is_credible(const struct interpreter *interpreter, const struct outcome *evident,
                         const struct outcome *other) {
-    if (!other->complete || other->letters < 2)
+    if (!other->complete || other->letters < 2 || is_wasteful(evident, other))
         return false;
     notations dropped = evident->reading & ~other->reading & ~(notations)OUTPUT_PAIRS;
     return !dropped || (!evident->plain_choice && interpreter->live_states > 1);
 }
 
-static bool explains_more(const struct outcome *evident, const struct outcome *other) {
-    bool adds = (evident->reading & ~other->reading) == 0;
-    return adds && evident->deterministic && other->deterministic &&
-           other->letters <= evident->letters && other->total_letters > evident->total_letters;
+static bool explains_more(const struct interpreter *interpreter, const struct outcome *evident,
+                          const struct outcome *other) {
+    notations added = other->reading & ~evident->reading;
+    if (evident->reading & ~other->reading || is_wasteful(evident, other))
+        return false;
+    if (!evident->deterministic || !other->deterministic)
+        return false;
+    /* Names often hold a space or a plus, so such a list of words must also save a letter. */
+    bool saves = other->letters < evident->letters;
+    if (added & (LIST_SPACE | LIST_PLUS) && other->has_word && !saves)
+        return false;
+    /* Once a word can begin, it matters whether "a[ok]" is "a" even if some state lacks both. */
+    notations trimming = SUFFIX | (interpreter->everywhere & (OUTPUT_COLON | OUTPUT_ARROW));
+    if (!(added & ~trimming) && saves && other->total_letters)
+        return true;
+    return other->letters <= evident->letters && other->total_letters > evident->total_letters;
 }
 
 static struct outcome search(const struct interpreter *interpreter, struct outcome evident) {
@@ -350,7 +381,10 @@ static struct outcome search(const struct interpreter *interpreter, struct outco
             struct outcome other = judge(interpreter, evident.reading ^ flips);
             if (is_credible(interpreter, &evident, &other))
                 return other;
-            if (contender == evident.reading && explains_more(&evident, &other))
+            if (other.complete && other.defaults && !evident.defaults)
+                source_note(interpreter->source,
+                            "no label was read as a default for other letters; \"else\" would be");
+            if (contender == evident.reading && explains_more(interpreter, &evident, &other))
                 contender = other.reading;
         }
     }
@@ -385,7 +419,7 @@ static struct outcome choose(struct interpreter *interpreter) {
         outcome = search(interpreter, outcome);
     if (outcome.complete)
         refuse_rivals(interpreter, &outcome);
-    if (outcome.open_default && !outcome.needs_other && !dialect->closed)
+    if (outcome.open_default && !outcome.idle_defaults && !dialect->closed)
         source_report(interpreter->source, interpreter->builder->edges[0].line,
                       "the labels are ambiguous: every state has a default edge, which may stand "
                       "just for letters that the file names, or for others too; write the letters "
@@ -477,7 +511,7 @@ static void add_moves(const struct interpreter *interpreter, const struct input_
                 add_move(builder, edge, inputs->letters.list[inputs->list[j]]);
     }
     if (inputs->evidence.used & GUARD_ELSE) {
-        bool needed = outcome->needs_other && !builder->dialect.closed;
+        bool needed = outcome->idle_defaults && !builder->dialect.closed;
         add_defaults(interpreter, inputs, needed ? "other" : NULL);
     }
 }

@@ -89,9 +89,11 @@ static bool is_by_letter(const struct json *json, const struct census *census) {
         return false;
     if (census->in_outer == census->targets || !census->in_inner)
         return false;
-    /* Numbers may be both; then the rows must be full, and name every target. */
+    /* Numbers may be both; then the rows must name every target. They must be full too, unless
+     * the other reading leaves several states without a row. */
     bool full = census->cells == (size_t)census->outer.count * census->inner.count;
-    return !census->in_outer || (full && census->in_inner == census->targets);
+    bool rowless = census->inner.count > census->outer.count + 1;
+    return !census->in_outer || ((full || rowless) && census->in_inner == census->targets);
 }
 
 static void read_by_state(struct json *json, const cJSON *map) {

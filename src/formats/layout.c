@@ -17,6 +17,13 @@ bool layout_is_remark(const struct layout *layout, size_t row) {
     return names_find(&layout->builder->states, name) == NO_NAME;
 }
 
+bool layout_is_dashes(const struct layout *layout, size_t row) {
+    for (size_t column = layout->left; column < layout->right; column++)
+        if (!span_among(cell_at(layout, row, column), "-|\u2013|\u2014"))
+            return false;
+    return true;
+}
+
 bool layout_check_width(const struct layout *layout, size_t row, size_t columns) {
     const struct sheet_row *cells = &layout->sheet->rows[row];
     layout->builder->line = cells->line;
@@ -79,13 +86,24 @@ static void find_key(struct layout *layout) {
         layout->key = named;
 }
 
+/* Whether the header names letters already, with no heading that spans several of them. */
+static bool names_letters(const struct layout *layout) {
+    struct span first = heading_at(layout, layout->key);
+    struct span second = heading_at(layout, layout->key + 1);
+    if (are_siblings(first, second))
+        return true;
+    if (is_corner_heading(first))
+        return false;
+    struct span third = heading_at(layout, layout->key + 2);
+    return layout->key + 2 >= layout->right || (third.size && !span_equal(second, third));
+}
+
 /* A second row of headings has no state beside it. */
 static void take_more_headers(struct layout *layout) {
     const struct sheet *sheet = layout->sheet;
     if (layout->header && !sheet->rows[layout->header].after_gap)
         layout->groups = layout->header - 1;
-    /* A series of headings names letters already, and the next row just starts with a gap. */
-    if (are_siblings(heading_at(layout, layout->key), heading_at(layout, layout->key + 1)))
+    if (names_letters(layout))
         return;
     for (int extra = 0; extra < 2 && layout->body + 1 < sheet->row_count; extra++) {
         const struct sheet_row *row = &sheet->rows[layout->body];
@@ -210,6 +228,13 @@ static bool is_turned(const struct layout *layout, const struct names *rows,
     return heading_among(corner, INPUT_WORDS) || !are_all_states(layout, rows);
 }
 
+static size_t count_cells(const struct sheet *sheet, struct span name) {
+    size_t count = 0;
+    for (size_t i = 0; i < sheet->cell_count; i++)
+        count += span_equal(cell_state(sheet->cells[i]), name);
+    return count;
+}
+
 static void read_by_shape(const struct layout *layout) {
     struct names rows = {0};
     struct names columns = {0};
@@ -217,7 +242,8 @@ static void read_by_shape(const struct layout *layout) {
     for (size_t column = layout->left + 1; column < layout->right; column++)
         names_add(layout->source, &columns, cell_state(heading_at(layout, column)));
     /* A short list of edges may repeat no state but that of its first row. */
-    bool first_repeats = cell_find_state(&rows, heading_at(layout, layout->left)) != NO_NAME;
+    struct span first = cell_state(heading_at(layout, layout->left));
+    bool first_repeats = first.size && count_cells(layout->sheet, first) > 1;
     bool edges = false;
     if (repeated || first_repeats)
         edges = layout_read_unnamed_edges(layout, repeated);
@@ -231,13 +257,37 @@ static void read_by_shape(const struct layout *layout) {
     names_free(&columns);
 }
 
+/* A spreadsheet's last row may add up the numbers above it, and would pass for a state. */
+static bool check_last_row(const struct layout *layout) {
+    const struct sheet *sheet = layout->sheet;
+    size_t row = sheet->row_count - 1;
+    struct span name = cell_state(cell_at(layout, row, sheet->rows[row].begin));
+    if (!span_among(name, "total|totals|sum") || count_cells(sheet, name) > 1)
+        return true;
+    bool has_sum = false;
+    for (size_t column = sheet->rows[row].begin + 1; column < sheet->rows[row].end; column++) {
+        struct span cell = cell_state(cell_at(layout, row, column));
+        uint64_t number = 0;
+        if (cell.size && !span_number(cell, &number))
+            return true;
+        has_sum |= number > 0;
+    }
+    if (!has_sum || layout->source->literal_labels)
+        return true;
+    return source_fail(
+        layout->source, sheet->rows[row].line,
+        "the row \"%.*s\" looks like the sums of the columns: delete it, or pass --labels literal",
+        SPAN_QUOTE(name));
+}
+
 void layout_read(const struct sheet *sheet, struct builder *builder) {
     struct layout layout = {
         .source = builder->source, .sheet = sheet, .builder = builder, .groups = NO_ROW};
-    if (layout_read_named_edges(&layout))
+    if (!check_last_row(&layout) || layout_read_named_edges(&layout))
         return;
-    if (!find_header(&layout))
+    if (!find_header(&layout) || layout_read_matrix(&layout))
         return;
-    if (!layout_read_matrix(&layout))
-        read_by_shape(&layout);
+    if (layout.body + 1 < sheet->row_count && layout_is_dashes(&layout, layout.body))
+        layout.body++;
+    read_by_shape(&layout);
 }

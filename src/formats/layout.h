@@ -46,6 +46,8 @@ bool layout_check_width(const struct layout *layout, size_t row, size_t columns)
 /* How many cells of a column's body name one of the states. */
 size_t layout_count_states(const struct layout *layout, const struct names *states, size_t column);
 bool is_output_heading(struct span heading);
+/* A row of dashes alone, as stands for the units below a header. */
+bool layout_is_dashes(const struct layout *layout, size_t row);
 
 /* Each of these returns false if the sheet does not have its layout. */
 
@@ -60,6 +62,8 @@ bool layout_read_matrix(const struct layout *layout);
 void layout_read_table(const struct layout *layout, const struct names *states, bool turned);
 /* Whether two headings belong to one series, as "a" and "b" or "x1" and "x2" do. */
 bool are_siblings(struct span first, struct span second);
+/* Whether a heading is unlike that of the letter after it, as "Zustand" is before "a". */
+bool stands_out(struct span corner, struct span next);
 /* Whether the first heading of a table says that states stand below it. */
 bool is_corner_heading(struct span heading);
 

@@ -91,16 +91,42 @@ static void read_edges(const struct layout *layout, size_t first_row,
 
 /* Headings. */
 
-static bool has_repeats(const struct layout *layout, size_t first_row, size_t column) {
+/* Whether two rows agree in their source and in all the columns of inputs. */
+static bool has_repeats(const struct layout *layout, size_t first_row,
+                        const struct edge_columns *columns) {
     struct names seen = {0};
-    size_t rows = 0;
+    struct text_buffer key = {0};
     for (size_t row = first_row; row < layout->sheet->row_count; row++) {
-        names_add(layout->source, &seen, cell_state(cell_at(layout, row, column)));
-        rows++;
+        key.size = 0;
+        buffer_append(layout->source, &key, cell_state(cell_at(layout, row, columns->from)));
+        for (size_t i = 0; i < MIN(columns->input_count, MOST_INPUT_COLUMNS); i++) {
+            buffer_append(layout->source, &key, span_of("\n"));
+            buffer_append(layout->source, &key, cell_at(layout, row, columns->inputs[i]));
+        }
+        names_add(layout->source, &seen, buffer_span(&key));
     }
-    bool repeats = seen.count < rows;
+    bool repeats = first_row + seen.count < layout->sheet->row_count;
     names_free(&seen);
+    free(key.text);
     return repeats;
+}
+
+/* The rows in which some input is no bit; `*last` is the last of them. */
+static size_t count_other_than_bits(const struct layout *layout, size_t first_row,
+                                    const struct edge_columns *columns, size_t *last) {
+    size_t count = 0;
+    for (size_t row = first_row; row < layout->sheet->row_count; row++) {
+        bool bits = true;
+        for (size_t i = 0; i < MIN(columns->input_count, MOST_INPUT_COLUMNS); i++) {
+            struct span value = cell_state(cell_at(layout, row, columns->inputs[i]));
+            bits &= cell_is_nowhere(value) || span_among(value, "0|1|x|*|?");
+        }
+        if (!bits && !layout_is_remark(layout, row)) {
+            *last = row;
+            count++;
+        }
+    }
+    return count;
 }
 
 /* Such as "Input A" or "in2". */
@@ -150,9 +176,42 @@ static void find_other_inputs(const struct layout *layout, size_t row,
         columns->input_count = 0;
 }
 
+/* In "state, input, enable, next", only all the bits together tell a state's rows apart. */
+static void widen_inputs(const struct layout *layout, size_t row, size_t first_row,
+                         struct edge_columns *columns) {
+    struct edge_columns wider = {.from = columns->from, .to = columns->to, .width = columns->width};
+    find_other_inputs(layout, row, &wider);
+    size_t odd_row = 0;
+    if (wider.input_count <= columns->input_count ||
+        count_other_than_bits(layout, first_row, &wider, &odd_row))
+        return;
+    if (has_repeats(layout, first_row, columns) && !has_repeats(layout, first_row, &wider))
+        *columns = wider;
+}
+
+/* One stray value among bits would become a letter of its own. */
+static void check_bits(const struct layout *layout, size_t first_row,
+                       const struct edge_columns *columns) {
+    enum { FEWEST_ROWS = 4 };
+    size_t odd_row = 0;
+    size_t odd_rows = count_other_than_bits(layout, first_row, columns, &odd_row);
+    if (odd_rows == 1 && first_row + FEWEST_ROWS <= layout->sheet->row_count)
+        source_report(
+            layout->source, layout->sheet->rows[odd_row].line,
+            "the inputs of all other rows are bits (0, 1 or -), but those of this row are not");
+}
+
 static bool read_under_headings(const struct layout *layout, size_t row) {
     struct edge_columns columns = {.from = layout_find_column(layout, row, FROM_WORDS),
                                    .to = layout_find_column(layout, row, TO_WORDS)};
+    /* A textbook's names, which in the body of a sheet would rather be states. */
+    if (!row && columns.from == NO_COLUMN && columns.to == NO_COLUMN) {
+        columns.from = layout_find_column(layout, row, "q(t)");
+        size_t first = layout->sheet->rows[row].begin;
+        if (span_equal(cell_plain(cell_at(layout, row, first)), span_of("Q")))
+            columns.from = first;
+        columns.to = layout_find_column(layout, row, "q+|q*|q(t+1)|qnext");
+    }
     if (columns.from == NO_COLUMN || columns.to == NO_COLUMN)
         return false;
     columns.width = MAX(columns.from, columns.to) + 1;
@@ -163,9 +222,11 @@ static bool read_under_headings(const struct layout *layout, size_t row) {
     find_inputs(layout, row, second_row, &columns);
     first_row += second_row;
     /* Without repeats, "next" is a letter of a table. */
-    bool guessed = !columns.input_count && has_repeats(layout, first_row, columns.from);
+    bool guessed = !columns.input_count && has_repeats(layout, first_row, &columns);
     if (guessed)
         find_other_inputs(layout, row, &columns);
+    else if (columns.input_count)
+        widen_inputs(layout, row, first_row, &columns);
     if (!columns.input_count)
         return false;
     layout->builder->line = layout->sheet->rows[row].line;
@@ -179,6 +240,8 @@ static bool read_under_headings(const struct layout *layout, size_t row) {
                     columns.input_count, SPAN_QUOTE(first));
     else if (guessed)
         source_note(layout->source, "the column \"%.*s\" was read as the input", SPAN_QUOTE(first));
+    if (columns.input_count > 1)
+        check_bits(layout, first_row, &columns);
     read_edges(layout, first_row, &columns);
     return true;
 }
@@ -221,6 +284,8 @@ bool layout_read_unnamed_edges(const struct layout *layout, bool certain) {
         add_triple(layout, layout->header, &triples);
     struct triple_order order;
     bool found = triples_choose(&triples, &order) == 1 && (width == TRIPLE || width == TRIPLE + 1);
+    /* With about a row for each name, the rows may be those of a table. */
+    found &= order.apart || order.complete || triples.count > (size_t)triples.names.count + 1;
     triples_free(&triples);
     if (found)
         blank = cell_is_nowhere(cell_at(layout, layout->body, layout->left + order.input));

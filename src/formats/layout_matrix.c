@@ -5,6 +5,15 @@
 
 #include <inttypes.h>
 
+/* What else people call the states, and the word for one in other languages. */
+#define CORNER_WORDS                                                                               \
+    "q|s|#|id|name|node|vertex|index|no|no.|nr|row|key|unnamed:0|delta|\u03b4|\u0394|status|mode|" \
+    "phase|stage|position|pos|location|place|room|cell|floor|screen|page|zustand|\u00e9tat|"       \
+    "\u00c9tat|etat|estado|stato|stan|stav|toestand|tila|tillst\u00e5nd|durum|\u72b6\u6001|"       \
+    "\u72b6\u614b|"                                                                                \
+    "\u0441\u043e\u0441\u0442\u043e\u044f\u043d\u0438\u0435|"                                      \
+    "\u0421\u043e\u0441\u0442\u043e\u044f\u043d\u0438\u0435"
+
 struct matrix {
     const struct layout *layout;
     bool turned; /* a row for each letter */
@@ -18,7 +27,28 @@ bool is_corner_heading(struct span heading) {
         return true;
     if (memchr(heading.text, '\\', heading.size) || memchr(heading.text, '/', heading.size))
         return true;
-    return heading_among(heading, "q|s|#|id|name|node|index|no|no.|unnamed:0|delta|\u03b4|\u0394");
+    if (heading_among(heading, CORNER_WORDS))
+        return true;
+    for (size_t i = 0; i + strlen("state") <= heading.size; i++)
+        if (!strncasecmp(heading.text + i, "state", strlen("state")))
+            return true;
+    return false;
+}
+
+static bool is_capital(struct span heading) {
+    return heading.size && heading.text[0] >= 'A' && heading.text[0] <= 'Z';
+}
+
+bool stands_out(struct span corner, struct span next) {
+    uint64_t number = 0;
+    if (span_number(next, &number))
+        return !span_number(corner, &number);
+    if (is_capital(corner) && !is_capital(next))
+        return true;
+    bool ends_in_digit = next.size && is_digit(next.text[next.size - 1]);
+    if (ends_in_digit && corner.size && !is_digit(corner.text[corner.size - 1]))
+        return true;
+    return corner.size > 2 && next.size == 1;
 }
 
 bool are_siblings(struct span first, struct span second) {
@@ -122,18 +152,16 @@ static void read_matrix(const struct matrix *matrix) {
                       line);
         return;
     }
+    bool last_is_entered = matrix->most + 1 >= matrix->states;
+    if (!matrix->turned && !last_is_entered && layout_is_dashes(layout, layout->body)) {
+        source_report(layout->source, layout->sheet->rows[layout->body].line,
+                      "the row of dashes is ambiguous: it can be a state without transitions, or "
+                      "part of the header; delete it, or put a name before each row");
+        return;
+    }
     source_note(layout->source, "the table names no states, so its %ss were numbered from %d", line,
                 matrix->least > 0);
     read_cells(matrix, matrix->least > 0);
-}
-
-/* "Zustand" before "a" and "b" heads no letter. */
-static bool stands_out(const struct matrix *matrix) {
-    if (letter_at(matrix, 0).size == letter_at(matrix, 1).size)
-        return false;
-    if (matrix->letters > 2 && are_siblings(letter_at(matrix, 1), letter_at(matrix, 2)))
-        return true;
-    return letter_at(matrix, 0).size > 2 && letter_at(matrix, 1).size == 1;
 }
 
 static bool try_matrix(struct matrix *matrix) {
@@ -148,12 +176,16 @@ static bool try_matrix(struct matrix *matrix) {
     /* As a letter, names in order would move no state, and so change no threshold. */
     if (matrix->ascends && !matrix->repeats && (!siblings || is_corner_heading(first)))
         return false;
-    bool may_be_edges = !matrix->turned && (matrix->letters == 3 || matrix->letters == 4);
+    /* A list of edges has more rows than states. */
+    bool may_be_edges = !matrix->turned && (matrix->letters == 3 || matrix->letters == 4) &&
+                        matrix->most + 1 < matrix->states;
     if (siblings || (matrix->repeats && !may_be_edges)) {
         read_matrix(matrix);
         return true;
     }
-    if (matrix->repeats || stands_out(matrix))
+    bool before_series = matrix->letters > 2 && first.size != letter_at(matrix, 1).size &&
+                         are_siblings(letter_at(matrix, 1), letter_at(matrix, 2));
+    if (matrix->repeats || before_series || stands_out(first, letter_at(matrix, 1)))
         return false;
     source_report(
         layout->source, layout->builder->line,

@@ -159,6 +159,29 @@ static struct span find_value_heading(const struct layout *layout) {
     return span_of("");
 }
 
+/* "out_a" or "z (x=0)": a word for outputs, and then the letter that it goes with. */
+static bool heads_output_of_letter(struct span heading) {
+    struct span rest = span_after(heading, span_leading_letters(heading).size);
+    return may_head_output(heading) && rest.size > 1 && is_one_of(rest.text[0], "_ ([.");
+}
+
+/* Whether a heading such as "y" stands among letters like it: "x, y", "in, out" or "F, B, L". */
+static bool is_among_letters(const struct layout *layout, size_t column) {
+    struct span heading = heading_at(layout, column);
+    if (span_among(heading, "out"))
+        return layout_find_column(layout, layout->header, "in") != NO_COLUMN;
+    struct span next = heading_at(layout, column + 1);
+    if (next.size == heading.size && !may_head_output(next) && !stands_out(heading, next))
+        return true;
+    size_t first = column;
+    while (first && are_siblings(heading_at(layout, first - 1), heading_at(layout, first)))
+        first--;
+    if (!may_head_output(heading_at(layout, first)))
+        return true;
+    return first == layout->key + 1 &&
+           are_siblings(heading_at(layout, first), heading_at(layout, first + 1));
+}
+
 enum role { ROLE_LETTER, ROLE_OUTPUT, ROLE_EITHER };
 
 /* Among numbered states, a column of bits is a letter's unless its heading sets it apart. */
@@ -173,6 +196,10 @@ static enum role role_among_numbers(const struct table_layout *table, size_t col
         return ROLE_OUTPUT;
     if (is_value_heading(heading))
         return ROLE_LETTER;
+    /* Bits that name no state, as 0 does where they count from 1, are no targets. */
+    bool stray = content.zero && names_find(table->states, span_of("0")) == NO_NAME;
+    if (content.bits && ((stray && may_head_output(heading)) || heads_output_of_letter(heading)))
+        return ROLE_OUTPUT;
     bool both_bits = content.bits && content.zero && content.ones;
     bool suspect = both_bits && table->states->count > 2;
     if (table->value_heading.size && may_head_output(heading))
@@ -186,21 +213,19 @@ static enum role role_among_numbers(const struct table_layout *table, size_t col
         return ROLE_EITHER;
     if (!both_bits || !may_head_output(heading))
         return ROLE_LETTER;
-    bool in_series = column && are_siblings(heading_at(layout, column - 1), heading);
-    in_series |= are_siblings(heading, heading_at(layout, column + 1));
-    in_series |=
-        span_among(heading, "out") && layout_find_column(layout, layout->header, "in") != NO_COLUMN;
-    return in_series ? ROLE_LETTER : ROLE_EITHER;
+    return is_among_letters(layout, column) ? ROLE_LETTER : ROLE_EITHER;
 }
 
 static bool holds_numbered_targets(const struct table_layout *table, size_t column) {
     const struct layout *layout = table->layout;
     enum role role = role_among_numbers(table, column);
     struct span heading = name_of_column(layout, column);
+    if (role == ROLE_EITHER && layout->source->literal_labels)
+        return true;
     if (role == ROLE_EITHER)
         source_report(layout->source, layout->sheet->rows[layout->header].line,
                       "the column \"%.*s\" is ambiguous: head it \"accepting\" or \"output\" if it "
-                      "describes states, and give it another name if it is a letter",
+                      "describes states; if it is a letter, rename it or pass --labels literal",
                       SPAN_QUOTE(heading));
     return role == ROLE_LETTER;
 }
@@ -259,32 +284,47 @@ static bool is_row_of_state(const struct table_layout *table, struct span corner
     return !table->numbered && !heading_among(corner, FROM_WORDS);
 }
 
-/* Whether the names ascend as "q9" and "q10" do. */
+/* Whether the names count up, as "q9" and "q10" or "A" and "B" do. Words have no known order. */
 static bool are_in_order(const struct names *states) {
-    for (uint32_t i = 1; i < states->count; i++)
-        if (strverscmp(states->list[i - 1], states->list[i]) > 0)
+    for (uint32_t i = 1; i < states->count; i++) {
+        struct span last = span_of(states->list[i - 1]);
+        struct span name = span_of(states->list[i]);
+        bool counted = is_digit(last.text[last.size - 1]) && is_digit(name.text[name.size - 1]);
+        if (!are_siblings(last, name) && !(counted && strverscmp(last.text, name.text) < 0))
             return false;
+    }
     return true;
 }
 
-/* The first column may be a letter's, in a table that lacks the names of its rows. */
-static void check_corner(const struct table_layout *table) {
+static bool has_marks(const struct sheet *sheet) {
+    for (size_t i = 0; i < sheet->cell_count; i++) {
+        struct span cell = cell_plain(sheet->cells[i]);
+        if (cell_state(cell).size < cell.size && !span_ends(cell, ".0"))
+            return true;
+    }
+    return false;
+}
+
+/* What passes for the names of the states may be the targets of a letter, in a table that lacks
+ * the names. Its heading or a mark must tell; or else the order, for then the letter would move no
+ * state and change no threshold. `next` is the heading of the first letter. */
+static void check_corner(const struct table_layout *table, struct span next, bool turned) {
     const struct layout *layout = table->layout;
     struct span corner = heading_at(layout, layout->left);
-    uint64_t line = layout->sheet->rows[layout->header].line;
-    if (is_row_of_state(table, corner))
-        source_report(layout->source, line,
-                      "the first row looks like that of a state: start the table with a header "
-                      "such as state,a,b");
+    const char *line = turned ? "row" : "column";
     if (layout->key != layout->left || is_corner_heading(corner))
         return;
-    if (are_siblings(corner, heading_at(layout, layout->left + 1)) && !are_in_order(table->states))
-        source_report(layout->source, line,
-                      "the column \"%.*s\" is ambiguous: it can hold the names of the states, or "
+    /* Of rows such as "0: 1 2" and "1: 2 2", the first is no header. */
+    bool numbered_rows = is_digit(corner.text[0]) && turned;
+    bool told = stands_out(corner, next) || has_marks(layout->sheet);
+    told |= are_in_order(table->states) && !numbered_rows;
+    if (!told && !layout->source->literal_labels)
+        source_report(layout->source, layout->sheet->rows[layout->header].line,
+                      "the %s \"%.*s\" is ambiguous: it can hold the names of the states, or "
                       "the targets of a letter; head the names \"state\", adding them if they are "
                       "missing",
-                      SPAN_QUOTE(corner));
-    source_note(layout->source, "the column \"%.*s\" was read as the names of the states",
+                      line, SPAN_QUOTE(corner));
+    source_note(layout->source, "the %s \"%.*s\" was read as the names of the states", line,
                 SPAN_QUOTE(corner));
 }
 
@@ -321,7 +361,11 @@ static void read_letter_row(const struct table_layout *table, size_t row) {
 
 static void find_letters(const struct table_layout *table) {
     const struct layout *layout = table->layout;
-    check_corner(table);
+    if (is_row_of_state(table, heading_at(layout, layout->left)))
+        source_report(layout->source, layout->sheet->rows[layout->header].line,
+                      "the first row looks like that of a state: start the table with a header "
+                      "such as state,a,b");
+    check_corner(table, heading_at(layout, layout->left + 1), false);
     for (size_t column = layout->left; column < layout->right; column++) {
         table->letters[column] = is_letter_column(table, column);
         if (table->letters[column])
@@ -346,7 +390,9 @@ void layout_read_table(const struct layout *layout, const struct names *states, 
         builder_state(builder, span_of(states->list[i]));
     for (size_t column = layout->left + 1; turned && column < layout->right; column++)
         table.letters[column] = true;
-    if (!turned)
+    if (turned)
+        check_corner(&table, cell_plain(cell_at(layout, layout->body, layout->left)), true);
+    else
         find_letters(&table);
     table.paired = has_pairs(&table);
     if (table.paired)

@@ -21,17 +21,18 @@ enum {
     LIST_BAR = 1 << 9,
     LIST_SEMICOLON = 1 << 10,
     LIST_OR = 1 << 11,
-    LIST_SPACE = 1 << 12,
-    LIST_BRACKETS = 1 << 13,
-    RANGE_CLASS = 1 << 14,
-    RANGE_BARE = 1 << 15,
-    SUFFIX = 1 << 16,
-    QUOTES = 1 << 17,
-    GUARD_CUBE = 1 << 18,
-    GUARD_BOOLEAN = 1 << 19,
-    GUARD_ELSE = 1 << 20,
-    OUTPUT_COMMA = 1 << 21, /* overrides the lists */
-    ALL_NOTATIONS = (1 << 22) - 1,
+    LIST_PLUS = 1 << 12,
+    LIST_SPACE = 1 << 13,
+    LIST_BRACKETS = 1 << 14,
+    RANGE_CLASS = 1 << 15,
+    RANGE_BARE = 1 << 16,
+    SUFFIX = 1 << 17,
+    QUOTES = 1 << 18,
+    GUARD_CUBE = 1 << 19,
+    GUARD_BOOLEAN = 1 << 20,
+    GUARD_ELSE = 1 << 21,
+    OUTPUT_COMMA = 1 << 22, /* overrides the lists */
+    ALL_NOTATIONS = (1 << 23) - 1,
 };
 
 /* Those for which the text has the necessary characters. */

@@ -19,12 +19,15 @@ static struct span take_word(struct span *line) {
     return word;
 }
 
-/* A mark or an opening brace takes the next word with it, and so does "present" in a heading. */
+/* A mark or an opening brace takes the next word with it, and so does "present" in a heading.
+ * A comma takes an output. */
 static bool goes_on(struct span cell, struct span next) {
     if (span_starts(cell, "{") || span_starts(cell, "("))
         return !is_one_of(cell.text[cell.size - 1], "})");
     if (span_among(cell, "present|current|next"))
         return span_among(next, "state");
+    if (span_ends(cell, ","))
+        return !span_ends(next, ",");
     return cell_is_marks(cell) || span_ends(cell, "/") || span_equal(next, span_of("/"));
 }
 
@@ -63,19 +66,36 @@ static bool has_other_delimiter(struct span line, bool is_header) {
     return false;
 }
 
-static bool names_recur(struct span text, struct span row) {
-    struct span before = span_between(text.text, row.text);
-    struct span first;
+static struct span name_in(struct span cell) {
+    struct span name;
     struct span rest;
-    for (struct span cell = spaced_take_cell(&row); cell.size; cell = spaced_take_cell(&row)) {
-        cell_split(cell_state(cell), &first, &rest);
-        for (struct span words = before; first.size && words.size;) {
-            struct span word = span_take_word(&words);
-            if (span_equal(cell_state(word), first))
-                return true;
-        }
-    }
+    cell_split(cell_state(cell), &name, &rest);
+    return name;
+}
+
+static bool has_name(struct span text, struct span name) {
+    for (struct span word = span_take_word(&text); word.size; word = span_take_word(&text))
+        if (span_equal(name_in(word), name))
+            return true;
     return false;
+}
+
+/* In a table, unlike prose, at least half of the rows start with names that stand elsewhere too. */
+static bool names_recur(struct span text, const struct span *rows, size_t count) {
+    enum { CELLS_TRIED = 3 };
+    size_t recurring = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct span row = rows[i];
+        struct span before = span_between(text.text, row.text);
+        bool found = false;
+        for (size_t cell = 0; cell < CELLS_TRIED && !found; cell++) {
+            struct span name = name_in(spaced_take_cell(&row));
+            struct span after = span_between(row.text, text.text + text.size);
+            found = name.size && (has_name(before, name) || has_name(after, name));
+        }
+        recurring += found;
+    }
+    return 2 * recurring >= count;
 }
 
 /* Arrows between the words make statements of the lines. */
@@ -89,7 +109,7 @@ size_t spaced_width(struct span text) {
     size_t rows = 0;
     size_t header = 0;
     size_t width = 0;
-    struct span last = span_of("");
+    struct span lines[MOST_ROWS_SEEN];
     for (struct span rest = text; rest.size && rows < MOST_ROWS_SEEN;) {
         struct span line = span_take_until(&rest, '\n');
         if (memchr(line.text, '\t', line.size))
@@ -108,10 +128,11 @@ size_t spaced_width(struct span text) {
             width = cells;
         else if (cells != width && rest.size)
             return 0;
-        last = line;
-        rows++;
+        lines[rows++] = line;
     }
     if (width < 2 || width > WIDEST || (header != width && header + 1 != width))
         return 0;
-    return rows == MOST_ROWS_SEEN || names_recur(text, last) ? width : 0;
+    if (rows == MOST_ROWS_SEEN)
+        return width;
+    return names_recur(text, lines + 1, rows - 1) ? width : 0;
 }

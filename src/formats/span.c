@@ -58,6 +58,11 @@ bool span_among(struct span span, const char *words) {
     return false;
 }
 
+bool span_is_character(struct span span) {
+    uint32_t character = 0;
+    return span.size && utf8_decode(span.text, span.size, &character) == span.size;
+}
+
 bool span_number(struct span span, uint64_t *number) {
     *number = 0;
     if (!span.size || span.size > 18)

@@ -87,6 +87,7 @@ struct span span_take_word(struct span *rest);
 struct span span_take_until(struct span *rest, char separator);
 /* Whether it is one of the words of a list such as "from|source", in any case. */
 bool span_among(struct span span, const char *words);
+bool span_is_character(struct span span);
 /* Whether it is a natural number of at most 18 digits. */
 bool span_number(struct span span, uint64_t *number);
 

@@ -49,6 +49,7 @@ static void judge_moves(const struct triples *triples, struct move *moves, const
             order->deterministic = false;
     }
     order->complete = order->deterministic && filled == letters * order->states;
+    order->dense = order->deterministic && letters > 1 && 2 * filled > letters * order->states;
 }
 
 struct triple_order triples_judge(const struct triples *triples, size_t input) {
@@ -74,7 +75,7 @@ struct triple_order triples_judge(const struct triples *triples, size_t input) {
 
 /* Names that keep apart say more than a shape that fits. */
 static int rank(struct triple_order order) {
-    return 2 * order.apart + order.complete;
+    return 4 * order.apart + 2 * order.complete + order.dense;
 }
 
 size_t triples_choose(const struct triples *triples, struct triple_order *best) {

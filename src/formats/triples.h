@@ -19,6 +19,7 @@ struct triple_order {
     size_t from, input, to;
     bool apart; /* the sources and targets share names, and the inputs share none with them */
     bool deterministic, complete;
+    bool dense; /* deterministic, with several letters and more than half of the transitions */
     uint32_t states;
 };
 

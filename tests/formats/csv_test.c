@@ -113,3 +113,52 @@ Test(csv, cells_that_only_spaces_part) {
         expect_bytes(span_of(texts[i]), NULL, SWITCH);
     expect_bytes(span_of("state a b\np q p\n: q p\n"), NULL, "!2: *has no row*");
 }
+
+Test(csv, small_tables_that_only_spaces_part) {
+    EXPECT_EXAMPLES({"state a b\np q,0 p,1\nq p,0 q,1\n", "p q | a b | 1 0, 0 1"},
+                    {"PS  a     b\np   q, 0  p, 1\nq   -     p, 0\n", SWITCH},
+                    {"state a b\np p -\nq q q\nr r r\n", "p q r | a b | 0 -, 1 1, 2 2"},
+                    {"   0  1\n0  1  0\n1  2  1\n2  0  0\n", "0 1 2 | 0 1 " ROTOR},
+                    {"0 1 state\n1 0 0\n2 1 1\n0 0 2\n", "0 1 2 | 0 1 " ROTOR},
+                    {"1 a 2\n1 b 1\n2 b 1\n", "1 2 | a b | 1 0, - 0"});
+}
+
+Test(csv, a_letter_is_never_taken_for_the_states) {
+    EXPECT_EXAMPLES({"coin,push\nopen,shut\nshut,shut\n", "!1: the column \"coin\" is ambiguous*"},
+                    {"a,b\nidle,run\nrun,run\n", "!1: the column \"a\" is ambiguous*"},
+                    {"coin,q,p\npush,p,p\n", "!1: the row \"coin\" is ambiguous*"},
+                    {"0: 1 2\n1: 1 1\n2: 2 1\n", "!1: the row \"0:\" is ambiguous*"},
+                    {"coin,push\n,0\n2,1\n0,0\n", "0 1 2 | coin push | - 0, 2 1, 0 0"},
+                    {"left,right,up\n1,2,0\n1,0,2\n1,1,1\n", "0 1 2 | left right up | *"},
+                    {"mode,coin,push\nshut,open,shut\nopen,,shut\n", "shut open | coin push | *"},
+                    {"Gate,coin,push\nshut,open,shut\nopen,,shut\n", "shut open | coin push | *"},
+                    {"gate,coin,push\n*shut,open,shut\nopen,,shut\n", "shut open | coin push | *"},
+                    {"gate,coin,push\nq0,q1,q0\nq1,,q0\n", "q0 q1 | coin push | *"});
+}
+
+Test(csv, units_and_sums_are_no_states) {
+    EXPECT_EXAMPLES(
+        {"State,x=0,x=1,Z\n-,-,-,-\n0,1,0,0\n1,2,1,0\n2,0,0,1\n", "0 1 2 | x=0 x=1 " ROTOR},
+        {"a,b\n-,-\n1,0\n2,1\n0,0\n", "!2: the row of dashes is ambiguous*"},
+        {"a,b\n-,-\n2,0\n0,1\n", "0 1 2 | a b | - -, 2 0, 0 1"},
+        {"from,input,to\np,0,q\nq,1,p\nTotal,1,\n", "!4: the row \"Total\" *sums*"},
+        {"state,a\n1,total\ntotal,1\n", "1 total | a | 1, 0"});
+}
+
+Test(csv, bits_among_numbered_states) {
+    EXPECT_EXAMPLES(
+        {"state,a,b,out_a,out_b\n0,1,0,1,0\n1,2,1,1,1\n2,0,0,1,0\n", "0 1 2 | a b " ROTOR},
+        {"state,a,b,Z\n1,2,1,0\n2,3,2,0\n3,1,1,1\n", "1 2 3 | a b " ROTOR},
+        {"state,F,B\n0,1,0\n1,0,2\n2,0,0\n", "0 1 2 | F B | 1 0, 0 2, 0 0"},
+        {"state,a,b,z0,z1\n0,1,0,1,0\n1,2,1,0,1\n2,0,0,1,0\n",
+         "!1: the column \"z0\" is ambiguous*"});
+}
+
+Test(csv, truth_tables_and_bare_edges) {
+    EXPECT_EXAMPLES(
+        {"Q,x,y,Q+\nA,0,0,B\nA,0,1,A\nB,0,0,A\n", "A B | 00 01 | 1 0, 0 -"},
+        {"state,input,enable,next\nA,0,0,B\nA,0,1,A\nB,0,0,A\n", "A B | 00 01 | 1 0, 0 -"},
+        {"state,input,cost,next\nA,0,5,B\nA,0,7,A\n", "!3: *nondeterministic*"},
+        {"state,x,y,next\nA,0,0,A\nA,0,1,A\nA,1,O,A\nA,1,1,A\n", "!4: *all other rows are bits*"},
+        {"p,a,q\nq,a,p\n*,b,p\n", "p q | a b | 1 0, 0 0"});
+}

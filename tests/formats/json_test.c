@@ -90,3 +90,11 @@ Test(json, other_formats_are_named) {
          "!1: *nested*"},
         {"{\"transitions\": {\"p\": {\"a\\u00zz\": \"p\"}}}", "!1: *four hexadecimal digits"});
 }
+
+Test(json, partial_machines_with_numbers_for_all_names) {
+    EXPECT_EXAMPLES(
+        {"{\"edges\": [[0,1,2], [1,1,1], [0,2,3], [0,3,4], [1,3,3], [0,4,1], [1,4,1]]}",
+         "1 2 3 4 | 0 1 | 1 0, 2 -, 3 2, 0 0"},
+        {"{\"0\": {\"0\": 1, \"1\": 2, \"2\": 3, \"3\": 0}, \"1\": {\"0\": 0, \"3\": 0}}",
+         "0 1 2 3 | 0 1 | 1 0, 2 -, 3 -, 0 0"});
+}

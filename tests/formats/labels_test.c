@@ -181,3 +181,38 @@ Test(labels, a_small_file_cannot_ask_for_a_large_table) {
     expect_bytes(span_of(text), NULL, "!*16000 states and 16000 letters*the limit*");
     free(text);
 }
+
+Test(labels, a_notation_that_spares_no_edge_is_a_name) {
+    EXPECT_MACHINES(
+        {{{"p", "a", "q"}, {"p", "other", "p"}, {"q", "other", "q"}}, "p q | a other | 1 0, - 1"},
+        {{{"p", "a", "q"}, {"p", "*", "p"}, {"q", "*", "q"}}, "p q | a * | 1 0, - 1"},
+        {{{"p", "a", "q"}, {"p", "other", "p"}, {"q", "other", "r"}, {"r", "other", "p"}},
+         "p q r | a other | 1 0, 2 2, 0 0"},
+        {{{"p", "SYN+ACK", "q"}, {"q", "ACK", "p"}}, "p q | SYN+ACK ACK | 1 -, - 0"},
+        {{{"p", "SYN+ACK", "q"}, {"q", "SYN+ACK", "p"}, {"q", "ACK", "p"}},
+         "p q | SYN+ACK ACK | 1 -, 0 0"},
+        {{{"p", "go left", "q"}, {"q", "go", "p"}}, "p q | go left go | 1 -, - 0"},
+        {{{"p", "x > 0", "q"}, {"p", "x = 0", "p"}, {"q", "x = 0", "p"}},
+         "p q | x > 0 x = 0 | 1 0, - 0"},
+        {{{"p", "a+b", "q"}, {"q", "a", "p"}}, "!*ambiguous*lists with +*"});
+}
+
+Test(labels, outputs_and_suffixes_of_partial_machines) {
+    EXPECT_MACHINES(
+        {{{"p", "a|x", "q"}, {"p", "b|x", "p"}, {"q", "a|y", "p"}}, "p q | a b | 1 0, 0 -"},
+        {{{"p", "0|0", "q"}, {"p", "1|0", "p"}, {"q", "0|1", "p"}}, "p q | 0 1 | 1 0, 0 -"},
+        {{{"p", "a|b", "q"}, {"q", "b|c", "p"}, {"r", "a|c", "p"}},
+         "p q r | a b c | 1 1 -, - 0 0, 0 - 0"},
+        {{{"p", "go : x", "q"}, {"p", "b : x", "p"}, {"q", "go : y", "p"}},
+         "p q | go b | 1 0, 0 -"},
+        {{{"p", "a:x, b:y", "q"}, {"q", "a:y", "p"}}, "p q | a b | 1 1, 0 -"},
+        {{{"p", "a / x, b / y", "q"}, {"q", "a / y", "p"}}, "p q | a b | 1 1, 0 -"},
+        {{{"p", "a", "q"}, {"q", "a", "r"}, {"r", "a", "p"}, {"p", "b", "p"}, {"q", "b[ok]", "p"}},
+         "!*ambiguous*suffix*"},
+        {{{"p", "go:x", "q"},
+          {"q", "go:x", "r"},
+          {"r", "go:x", "p"},
+          {"p", "up:x", "p"},
+          {"q", "up:y", "p"}},
+         "!*ambiguous*input:output*"});
+}
