@@ -37,6 +37,7 @@ typedef struct {
 } synchro_error;
 
 typedef struct synchro_automaton synchro_automaton;
+typedef struct synchro_batch synchro_batch;
 typedef struct synchro_reader synchro_reader;
 typedef struct synchro_solver synchro_solver;
 
@@ -123,6 +124,24 @@ SYNCHRO_API synchro_result *synchro_solve(synchro_solver *solver,
 SYNCHRO_API char *synchro_result_json(const synchro_result *result, const char *source,
                                       uint64_t index);
 SYNCHRO_API void synchro_result_free(synchro_result *result);
+
+/* A batch solves many automata: small ones side by side, and a hard one on all threads. Submit
+ * while it has room, and take the results in the same order. It borrows the solver until it is
+ * freed; meanwhile that solver refuses to solve or to change its options, and must not be freed. */
+SYNCHRO_API synchro_batch *synchro_batch_new(synchro_solver *solver, synchro_error *error);
+/* Nonzero if it takes another automaton. A batch with nothing pending always does. */
+SYNCHRO_API int synchro_batch_has_room(const synchro_batch *batch);
+/* Never waits. The automaton must last until its result is taken, or the batch is freed. */
+SYNCHRO_API synchro_code synchro_batch_submit(synchro_batch *batch,
+                                              const synchro_automaton *automaton,
+                                              synchro_error *error);
+/* How many automata have been submitted and not yet taken. */
+SYNCHRO_API size_t synchro_batch_pending(const synchro_batch *batch);
+/* As synchro_solve, for the oldest pending automaton, which an error removes as well. The solver's
+ * callback runs only during this call, and is about that automaton. */
+SYNCHRO_API synchro_result *synchro_batch_next(synchro_batch *batch, synchro_error *error);
+/* Drops what is pending. */
+SYNCHRO_API void synchro_batch_free(synchro_batch *batch);
 
 /* A census: every complete automaton of one size, up to renaming states and letters. */
 typedef struct synchro_census synchro_census;

@@ -33,7 +33,7 @@ static bool draft_close(struct draft *draft, struct notes *notes) {
 
 static bool is_defined_everywhere(const synchro_automaton *automaton, uint32_t letter) {
     for (uint32_t state = 0; state < automaton->states; state++)
-        if (synchro_automaton_target(automaton, state, letter) == SYNCHRO_UNDEFINED)
+        if (automaton->next[(size_t)state * automaton->letters + letter] == SYNCHRO_UNDEFINED)
             return false;
     return true;
 }

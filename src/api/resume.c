@@ -90,7 +90,7 @@ static void unpack_chunks(struct unpacker *record, struct ledger *ledger, uint32
     ledger->inherited = true;
 }
 
-static void store(struct resume *resume, bool finished) {
+static struct packer pack_known(const struct resume *resume, bool finished) {
     const synchro_result *known = &resume->known;
     struct packer record = {0};
     pack_number(&record, finished);
@@ -106,7 +106,36 @@ static void store(struct resume *resume, bool finished) {
     if (known->word)
         pack_word(&record, known->word, known->upper);
     pack_chunks(&record, resume->run->search.ledger, finished ? SYNCHRO_NO_WORD : known->lower);
-    checkpoint_put(resume->checkpoint, record);
+    return record;
+}
+
+static struct packer pack_result(struct resume *resume, const synchro_result *result,
+                                 const struct options *options) {
+    synchro_result *known = &resume->known;
+    bool whole = known->upper == result->upper;
+    bool answered = options->heuristic ? !result->limit : result->status != SYNCHRO_BOUNDED;
+    const synchro_result held = *known;
+    *known = *result;
+    known->word = held.word;
+    known->upper = held.upper;
+    return pack_known(resume, whole && answered);
+}
+
+struct resume_record resume_record_of(struct resume *resume, const synchro_result *result,
+                                      const struct options *options) {
+    return (struct resume_record){fingerprint(resume->run->goal, options),
+                                  pack_result(resume, result, options)};
+}
+
+bool resume_enter(struct checkpoint *checkpoint, struct resume_record *record) {
+    struct unpacker stored;
+    if (checkpoint_find(checkpoint, record->key, &stored, NULL))
+        return false;
+    if (stored.at < stored.end)
+        return false;
+    checkpoint_put(checkpoint, record->content);
+    record->content = (struct packer){0};
+    return true;
 }
 
 /* Results point to names that last for ever. */
@@ -171,7 +200,7 @@ static int on_progress(const synchro_progress *progress, void *context) {
         resume_hold_word(resume);
         resume->known.lower = MIN(progress->lower, resume->known.upper);
         resume->known.seconds = resume->earlier_seconds + progress->seconds;
-        store(resume, false);
+        checkpoint_put(resume->checkpoint, pack_known(resume, false));
     }
     if (!resume->callback)
         return 0;
@@ -226,13 +255,7 @@ void resume_end(struct resume *resume, synchro_result *result, const struct opti
         result->peak_memory = known->peak_memory;
     } else if (result && resume->checkpoint) {
         result->seconds += resume->earlier_seconds;
-        bool whole = known->upper == result->upper;
-        bool answered = options->heuristic ? !result->limit : result->status != SYNCHRO_BOUNDED;
-        const synchro_result held = *known;
-        *known = *result;
-        known->word = held.word;
-        known->upper = held.upper;
-        store(resume, whole && answered);
+        checkpoint_put(resume->checkpoint, pack_result(resume, result, options));
     }
     free((void *)known->word);
 }

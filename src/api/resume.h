@@ -27,4 +27,16 @@ void resume_hold_word(struct resume *resume);
 /* Stores the result, or gives it the stored figures. NULL stores nothing. Releases `resume`. */
 void resume_end(struct resume *resume, synchro_result *result, const struct options *options);
 
+/* The record of a run that had no checkpoint at hand, to be entered later. Owns its bytes. */
+struct resume_record {
+    struct fingerprint key;
+    struct packer content;
+};
+
+/* After resume_hold_word. */
+struct resume_record resume_record_of(struct resume *resume, const synchro_result *result,
+                                      const struct options *options);
+/* Takes the record's bytes; but not, and false, if the checkpoint knows or refuses its key. */
+bool resume_enter(struct checkpoint *checkpoint, struct resume_record *record);
+
 #endif

@@ -23,6 +23,11 @@ enum { PROCESS_RESERVE = 3 << 20, THREAD_RESERVE = 256 << 10, RESERVE_DIVISOR = 
 /* Enough for a tiny automaton, however full the process is. */
 enum { LEAST_BUDGET = 256 << 10, LEAST_READING = 2 << 20 };
 
+/* Measuring the process costs more than a small search. So a measurement lasts this long, unless a
+ * table or a search is larger than LARGE_BYTES. */
+static const double MEASUREMENT_SECONDS = 0.002;
+enum { LARGE_BYTES = 1 << 20 };
+
 const char *synchro_version(void) {
     return SYNCHRO_VERSION;
 }
@@ -50,10 +55,20 @@ void synchro_solver_free(synchro_solver *solver) {
     free(solver);
 }
 
+synchro_code solver_check_free(const synchro_solver *solver, synchro_error *error) {
+    if (!solver)
+        return fail(error, SYNCHRO_ERROR_USAGE, "the solver is NULL");
+    if (solver->in_batch)
+        return fail(error, SYNCHRO_ERROR_USAGE, "the solver is in use by a batch");
+    return SYNCHRO_OK;
+}
+
 synchro_code synchro_solver_set(synchro_solver *solver, const char *option, const char *value,
                                 synchro_error *error) {
-    if (!solver || !option)
-        return fail(error, SYNCHRO_ERROR_USAGE, "the %s is NULL", solver ? "option" : "solver");
+    if (solver_check_free(solver, error))
+        return SYNCHRO_ERROR_USAGE;
+    if (!option)
+        return fail(error, SYNCHRO_ERROR_USAGE, "the option is NULL");
     synchro_code code = options_set(&solver->options, option, value, error);
     if (!code && solver->pool && options_shape_resources(option))
         release(solver);
@@ -100,7 +115,7 @@ synchro_code solver_prepare(synchro_solver *solver, synchro_error *error) {
     synchro_code code = options_check(o, error);
     if (code)
         return code;
-    synchro_error cause = {0};
+    synchro_error cause;
     if (o->checkpoint && !solver->checkpoint &&
         !(solver->checkpoint = checkpoint_open(o->checkpoint, &cause)))
         return fail(error, cause.code, "%s", cause.message);
@@ -123,15 +138,25 @@ synchro_code solver_prepare(synchro_solver *solver, synchro_error *error) {
     return fail_memory(error, "the threads");
 }
 
-/* What the process holds beside the budget, and may yet take. Code that has been paged in since the
- * first automaton is part of the reserve already. */
-static size_t process_bytes(synchro_solver *solver, size_t table_bytes) {
+static size_t measure_process(synchro_solver *solver, size_t table_bytes) {
+    double now = clock_seconds();
+    bool large = MAX(table_bytes, solver->budget.peak) > LARGE_BYTES;
+    if (!large && solver->held_bytes && now < solver->measured_at + MEASUREMENT_SECONDS)
+        return solver->held_bytes;
     size_t resident = memory_resident();
     if (resident > solver->ceiling / 4) {
         malloc_trim(0);
         resident = memory_resident();
     }
-    resident -= MIN(resident, solver->budget.used);
+    solver->held_bytes = resident - MIN(resident, solver->budget.used);
+    solver->measured_at = now;
+    return solver->held_bytes;
+}
+
+/* What the process holds beside the budget, and may yet take. Code that has been paged in since the
+ * first automaton is part of the reserve already. */
+static size_t process_bytes(synchro_solver *solver, size_t table_bytes) {
+    size_t resident = measure_process(solver, table_bytes);
     if (!solver->first_resident)
         solver->first_resident = resident;
     size_t grown = MIN(resident - MIN(resident, solver->first_resident), PROCESS_RESERVE / 3 * 2);
@@ -153,7 +178,9 @@ void solver_open_budget(synchro_solver *solver, size_t table_bytes) {
 /* The two answers that need no search. */
 static void check_ends(struct run *run) {
     struct search *search = &run->search;
-    if (question_answered_by(&search->question, NULL, 0)) {
+    const struct question *question = &search->question;
+    bool needs_letters = question_is_plain(question) && question->automaton->states > 1;
+    if (!needs_letters && question_answered_by(question, NULL, 0)) {
         search_offer(search, NULL, 0, &run->failure);
         return;
     }
@@ -161,7 +188,15 @@ static void check_ends(struct run *run) {
     search_raise_lower(search, run->reason ? SYNCHRO_NO_WORD : 1);
 }
 
-static void run_stages(struct run *run, const struct options *options) {
+void solver_configure_run(const synchro_solver *solver, struct run *run) {
+    if (solver->options.tuning.count)
+        run->tuning = solver->options.tuning;
+    run->threads = pool_threads(solver->pool);
+    run->ranks = solver->helpers ? solver->helpers->ranks : 1;
+}
+
+void solver_run_stages(const synchro_solver *solver, struct run *run) {
+    const struct options *options = &solver->options;
     check_ends(run);
     if (options->plan)
         steps_perform(run, options->plan);
@@ -202,10 +237,10 @@ static void warn_of_earlier_results(synchro_solver *solver, struct search *searc
 }
 
 static synchro_result *solve_goal(synchro_solver *solver, const struct goal *goal,
-                                  synchro_error *error) {
+                                  const struct solver_task *task, synchro_error *error) {
     struct run run;
-    run_init(&run, goal, &solver->budget, solver->pool, solver->callback, solver->user);
-    run.tuning = solver->options.tuning;
+    run_init(&run, goal, &solver->budget, solver->pool, task->callback, task->user);
+    solver_configure_run(solver, &run);
     run.search.devices = solver->devices;
     run.ledger.helpers = solver->helpers;
     if (solver->options.time_limit > 0)
@@ -221,7 +256,7 @@ static synchro_result *solve_goal(synchro_solver *solver, const struct goal *goa
     if (solver->checkpoint)
         resume_begin(&resume, solver->checkpoint, &run, &solver->options);
     if (run.search.question.automaton && !run.failure.code && !resume.finished)
-        run_stages(&run, &solver->options);
+        solver_run_stages(solver, &run);
     deliver_warnings(&run, solver->ceiling);
     warn_of_earlier_results(solver, &run.search);
     if (solver->checkpoint)
@@ -239,20 +274,31 @@ static synchro_result *solve_goal(synchro_solver *solver, const struct goal *goa
     return result;
 }
 
+size_t solver_table_bytes(const synchro_automaton *automaton) {
+    return (size_t)automaton->states * automaton->letters * sizeof *automaton->next;
+}
+
+synchro_result *solver_perform(synchro_solver *solver, const struct solver_task *task,
+                               synchro_error *error) {
+    solver_open_budget(solver, solver_table_bytes(task->automaton) + task->other_bytes);
+    struct goal goal;
+    synchro_result *result = NULL;
+    if (!goal_init(&goal, task->automaton, &solver->options.goal, error))
+        result = solve_goal(solver, &goal, task, error);
+    goal_free(&goal);
+    return result;
+}
+
 synchro_result *synchro_solve(synchro_solver *solver, const synchro_automaton *automaton,
                               synchro_error *error) {
-    if (!solver || !automaton) {
-        error_set(error, SYNCHRO_ERROR_USAGE, "the %s is NULL", solver ? "automaton" : "solver");
+    if (solver_check_free(solver, error))
+        return NULL;
+    if (!automaton) {
+        error_set(error, SYNCHRO_ERROR_USAGE, "the automaton is NULL");
         return NULL;
     }
     if (solver_prepare(solver, error))
         return NULL;
-    solver_open_budget(solver,
-                       (size_t)automaton->states * automaton->letters * sizeof *automaton->next);
-    struct goal goal;
-    synchro_result *result = NULL;
-    if (!goal_init(&goal, automaton, &solver->options.goal, error))
-        result = solve_goal(solver, &goal, error);
-    goal_free(&goal);
-    return result;
+    struct solver_task task = {automaton, 0, solver->callback, solver->user};
+    return solver_perform(solver, &task, error);
 }

@@ -5,6 +5,8 @@
 #include "api/options.h"
 #include "search/search.h"
 
+struct run;
+
 struct synchro_solver {
     struct options options;
     synchro_callback callback;
@@ -12,6 +14,9 @@ struct synchro_solver {
     /* The memory option then bounds the resident size of the process, and not only the search. */
     bool owns_process;
     size_t first_resident; /* of that process, before its first automaton */
+    size_t held_bytes;     /* by that process beside the budget, when last measured */
+    double measured_at;
+    bool in_batch;
     /* As one of several ranks: its share of the CPUs, and how many share the machine's memory. */
     unsigned cpus, memory_sharers;
     uint64_t device_results; /* so far, that rest on a device */
@@ -33,5 +38,22 @@ synchro_code solver_prepare(synchro_solver *solver, synchro_error *error);
 size_t solver_reading_memory(const synchro_solver *solver);
 /* Before a search, for which `table_bytes` are held outside the budget. */
 void solver_open_budget(synchro_solver *solver, size_t table_bytes);
+size_t solver_table_bytes(const synchro_automaton *automaton);
+/* Refuses a solver that is NULL, or lent to a batch. */
+synchro_code solver_check_free(const synchro_solver *solver, synchro_error *error);
+
+struct solver_task {
+    const synchro_automaton *automaton;
+    size_t other_bytes; /* held beside its table, and counted against the ceiling */
+    synchro_callback callback;
+    void *user;
+};
+
+/* Solves with all the threads, memory, devices and ranks of a prepared solver. */
+synchro_result *solver_perform(synchro_solver *solver, const struct solver_task *task,
+                               synchro_error *error);
+/* The steps of that which an attempt shares. The second needs the run's question. */
+void solver_configure_run(const synchro_solver *solver, struct run *run);
+void solver_run_stages(const synchro_solver *solver, struct run *run);
 
 #endif

@@ -53,31 +53,54 @@ static size_t gross_size(size_t count, size_t size) {
     return bytes + BUDGET_HEADER;
 }
 
-static size_t *header_of(void *block) {
-    return (size_t *)((char *)block - BUDGET_HEADER);
+struct block_header {
+    size_t bytes;
+    void *allocation; /* what malloc gave, unless the block is mapped */
+};
+
+static struct block_header *header_of(void *block) {
+    return (struct block_header *)((char *)block - BUDGET_HEADER);
 }
 
-static void *finish(void *base, size_t bytes) {
+static void *finish(struct block_header *header, size_t bytes) {
 #ifdef MADV_HUGEPAGE
     if (is_mapped(bytes) && bytes >= (size_t)2 * HUGE_PAGE)
-        madvise(base, bytes, MADV_HUGEPAGE);
+        madvise(header, bytes, MADV_HUGEPAGE);
 #endif
-    *(size_t *)base = bytes;
-    return (char *)base + BUDGET_HEADER;
+    header->bytes = bytes;
+    return (char *)header + BUDGET_HEADER;
+}
+
+static struct block_header *map_block(size_t bytes) {
+    void *base = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return base == MAP_FAILED ? NULL : base;
+}
+
+/* Aligning by hand keeps to malloc's cache for each thread, which posix_memalign passes by. The
+ * slack would hide an overrun from AddressSanitizer. */
+static struct block_header *allocate_block(size_t bytes) {
+    void *allocation = NULL;
+#ifdef __SANITIZE_ADDRESS__
+    if (posix_memalign(&allocation, BUDGET_HEADER, bytes))
+        return NULL;
+#else
+    allocation = malloc(bytes + BUDGET_HEADER - 1);
+    if (!allocation)
+        return NULL;
+#endif
+    size_t slack = -(uintptr_t)allocation % BUDGET_HEADER;
+    struct block_header *header = memset((char *)allocation + slack, 0, bytes);
+    header->allocation = allocation;
+    return header;
 }
 
 void *budget_alloc(struct budget *budget, size_t count, size_t size) {
     size_t bytes = gross_size(count, size);
     if (!bytes || !budget_charge(budget, bytes))
         return NULL;
-    void *base = NULL;
-    if (is_mapped(bytes)) {
-        base = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (base != MAP_FAILED)
-            return finish(base, bytes);
-    } else if (posix_memalign(&base, BUDGET_HEADER, bytes) == 0) {
-        return finish(memset(base, 0, bytes), bytes);
-    }
+    struct block_header *header = is_mapped(bytes) ? map_block(bytes) : allocate_block(bytes);
+    if (header)
+        return finish(header, bytes);
     budget_refund(budget, bytes);
     return NULL;
 }
@@ -85,7 +108,7 @@ void *budget_alloc(struct budget *budget, size_t count, size_t size) {
 void *budget_resize(struct budget *budget, void *block, size_t count, size_t size) {
     if (!block)
         return budget_alloc(budget, count, size);
-    size_t old = *header_of(block), bytes = gross_size(count, size);
+    size_t old = header_of(block)->bytes, bytes = gross_size(count, size);
     if (!bytes)
         return NULL;
 #ifdef MREMAP_MAYMOVE
@@ -108,10 +131,10 @@ void *budget_resize(struct budget *budget, void *block, size_t count, size_t siz
 void budget_free(struct budget *budget, void *block) {
     if (!block)
         return;
-    size_t bytes = *header_of(block);
+    size_t bytes = header_of(block)->bytes;
     if (is_mapped(bytes))
         munmap(header_of(block), bytes);
     else
-        free(header_of(block));
+        free(header_of(block)->allocation);
     budget_refund(budget, bytes);
 }

@@ -26,9 +26,10 @@ struct pool {
     pthread_cond_t posted, drained;
     bool closing;
     /* These two change only under the lock. */
-    atomic_ulong job;  /* counts the jobs posted, and the closing */
-    atomic_ulong busy; /* workers other than the caller inside the current job */
-    pool_task task;    /* NULL once the job takes no more workers */
+    atomic_ulong job;   /* counts the jobs posted, and the closing */
+    atomic_ulong busy;  /* workers other than the caller inside the current job */
+    pool_task task;     /* NULL once the job takes no more workers */
+    pool_errand errand; /* instead of a task; NULL likewise */
     void *context;
     size_t count;
     atomic_size_t next;
@@ -60,11 +61,16 @@ static void *serve(void *argument) {
             pthread_cond_wait(&pool->posted, &pool->lock);
         seen = pool->job;
         pool_task task = pool->task;
-        if (!task)
+        pool_errand errand = pool->errand;
+        void *context = pool->context;
+        if (!task && !errand)
             continue;
         pool->busy++;
         pthread_mutex_unlock(&pool->lock);
-        drain(pool, task, worker);
+        if (task)
+            drain(pool, task, worker);
+        else
+            errand(context, worker);
         pthread_mutex_lock(&pool->lock);
         if (--pool->busy == 0)
             pthread_cond_signal(&pool->drained);
@@ -140,9 +146,24 @@ void pool_for(struct pool *pool, size_t count, pool_task task, void *context) {
     pthread_mutex_unlock(&pool->lock);
 
     drain(pool, task, 0);
+    pool_recall(pool);
+}
 
+void pool_post(struct pool *pool, pool_errand errand, void *context) {
+    if (!pool->started)
+        start(pool);
+    pthread_mutex_lock(&pool->lock);
+    pool->errand = errand;
+    pool->context = context;
+    pool->job++;
+    pthread_cond_broadcast(&pool->posted);
+    pthread_mutex_unlock(&pool->lock);
+}
+
+void pool_recall(struct pool *pool) {
     pthread_mutex_lock(&pool->lock);
     pool->task = NULL;
+    pool->errand = NULL;
     for (unsigned long busy = 0; pool->busy && pool->busy != busy;)
         stay_alert(pool, &pool->busy, busy = pool->busy);
     while (pool->busy)

@@ -18,4 +18,12 @@ unsigned pool_threads(const struct pool *pool);
  * done. The caller is worker 0. A task must not call pool_for. */
 void pool_for(struct pool *pool, size_t count, pool_task task, void *context);
 
+typedef void (*pool_errand)(void *context, unsigned worker);
+
+/* Has each worker but the caller run the errand once more, and returns at once. Call pool_recall
+ * before the next pool_for. */
+void pool_post(struct pool *pool, pool_errand errand, void *context);
+/* Waits for the workers that have begun the errand. The others no longer will. */
+void pool_recall(struct pool *pool);
+
 #endif

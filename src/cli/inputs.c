@@ -6,6 +6,7 @@
 #include "base/util.h"
 #include "cli/command.h"
 #include "cli/interrupt.h"
+#include "formats/ahead.h"
 #include "formats/formats.h"
 
 #include <inttypes.h>
@@ -14,23 +15,28 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool is_fatal(int status) {
+bool inputs_is_fatal(int status) {
     return status == EXIT_FAILED || status == EXIT_USAGE;
 }
 
-static int worse(int status, int next) {
-    return is_fatal(next) ? next : MAX(status, next);
+int inputs_worse(int status, int next) {
+    return inputs_is_fatal(next) ? next : MAX(status, next);
 }
-
-struct loop {
-    const struct inputs *input;
-    char memory[24]; /* the limit for reading, in bytes */
-    record_handler handle;
-    void *context;
-};
 
 static int compare_texts(const void *a, const void *b) {
     return strcmp(a, b);
+}
+
+bool inputs_have_news(const struct record *record, const struct notes *notes) {
+    for (size_t i = 0; i < notes->count; i++)
+        if (!tfind(notes->lines[i], record->said, compare_texts))
+            return true;
+    return false;
+}
+
+void inputs_forget(void **said) {
+    tdestroy(*said, free);
+    *said = NULL;
 }
 
 void inputs_say(const struct record *record, const struct notes *notes) {
@@ -47,27 +53,59 @@ void inputs_say(const struct record *record, const struct notes *notes) {
     }
 }
 
-static synchro_reader *open_reader(const struct loop *loop, const char *path,
-                                   synchro_error *error) {
-    synchro_reader *reader = synchro_reader_open(path, loop->input->format, error);
-    if (!reader)
-        return NULL;
-    synchro_code code = synchro_reader_set(reader, "memory", loop->memory, error);
-    if (!code && loop->input->labels)
-        code = synchro_reader_set(reader, "labels", loop->input->labels, error);
-    if (!code)
-        return reader;
-    synchro_reader_close(reader);
-    return NULL;
+static const char *path_of(const struct input_cursor *cursor) {
+    return cursor->input->path_count ? cursor->input->paths[cursor->file] : "-";
 }
 
-static int run_record(const struct loop *loop, struct record record) {
+static synchro_code open_reader(struct input_cursor *cursor, synchro_error *error) {
+    const char *path = path_of(cursor);
+    cursor->index = 0;
+    cursor->reader = synchro_reader_open(path, cursor->input->format, error);
+    if (!cursor->reader)
+        return error->code;
+    synchro_code code = synchro_reader_set(cursor->reader, "memory", cursor->memory, error);
+    if (!code && cursor->input->labels)
+        code = synchro_reader_set(cursor->reader, "labels", cursor->input->labels, error);
+    if (!code && strcmp(path, "-") == 0 && isatty(STDIN_FILENO))
+        fputs("synchro: reading an automaton from the terminal; Ctrl-D ends it\n", stderr);
+    return code;
+}
+
+void inputs_open(struct input_cursor *cursor, const struct inputs *input) {
+    *cursor = (struct input_cursor){.input = input};
+    snprintf(cursor->memory, sizeof cursor->memory, "%zu", solver_reading_memory(input->solver));
+}
+
+void inputs_close(struct input_cursor *cursor) {
+    synchro_reader_close(cursor->reader);
+    cursor->reader = NULL;
+}
+
+struct record inputs_next(struct input_cursor *cursor, synchro_error *error) {
+    synchro_automaton *automaton = NULL;
+    synchro_code code = cursor->reader ? SYNCHRO_OK : open_reader(cursor, error);
+    if (!code)
+        code = synchro_reader_next(cursor->reader, &automaton, error);
+    if (automaton)
+        return (struct record){
+            .source = path_of(cursor), .index = cursor->index++, .automaton = automaton};
+    inputs_close(cursor);
+    cursor->file++;
+    cursor->ended = code || cursor->file >= cursor->input->path_count;
+    return (struct record){0};
+}
+
+bool inputs_at_hand(struct input_cursor *cursor) {
+    return cursor->reader ? reader_is_at_hand(cursor->reader) : file_is_at_hand(path_of(cursor));
+}
+
+static int run_record(struct record record, record_handler handle, void *context) {
     struct notes notes = {0};
     record.notes = &notes;
     int status;
     if (remark_on_automaton(&notes, record.automaton)) {
         inputs_say(&record, &notes);
-        status = loop->handle(&record, loop->context);
+        status = handle(&record, context);
     } else {
         synchro_error error;
         (void)fail_memory(&error, "the notes");
@@ -77,46 +115,32 @@ static int run_record(const struct loop *loop, struct record record) {
     return status;
 }
 
-static int run_file(const struct loop *loop, const char *path) {
-    synchro_error error;
-    synchro_reader *reader = open_reader(loop, path, &error);
-    if (!reader)
-        return command_fail(&error);
-    if (strcmp(path, "-") == 0 && isatty(STDIN_FILENO))
-        fputs("synchro: reading an automaton from the terminal; Ctrl-D ends it\n", stderr);
-    int status = EXIT_ANSWERED;
-    void *said = NULL;
-    for (uint64_t index = 0; !is_fatal(status); index++) {
-        synchro_automaton *automaton = NULL;
-        if (interrupt_requested())
-            status = EXIT_LIMIT;
-        else if (synchro_reader_next(reader, &automaton, &error))
-            status = command_fail(&error);
-        if (!automaton)
-            break;
-        struct record record = {
-            .source = path, .index = index, .automaton = automaton, .said = &said};
-        interrupt_set_idle(false);
-        status = worse(status, run_record(loop, record));
-        interrupt_set_idle(true);
-        synchro_automaton_free(automaton);
-    }
-    tdestroy(said, free);
-    synchro_reader_close(reader);
-    return status;
-}
-
 int inputs_run(const struct inputs *input, record_handler handle, void *context) {
-    struct loop loop = {.input = input, .handle = handle, .context = context};
-    snprintf(loop.memory, sizeof loop.memory, "%zu", solver_reading_memory(input->solver));
+    struct input_cursor cursor;
+    inputs_open(&cursor, input);
+    synchro_error error = {0};
+    void *said = NULL;
+    int status = EXIT_ANSWERED;
     interrupt_set_idle(true);
-    int status = run_file(&loop, input->path_count ? input->paths[0] : "-");
-    for (int i = 1; i < input->path_count && !is_fatal(status); i++) {
-        if (interrupt_requested())
-            return worse(status, EXIT_LIMIT);
-        status = worse(status, run_file(&loop, input->paths[i]));
+    while (!cursor.ended && !inputs_is_fatal(status)) {
+        if (interrupt_requested()) {
+            status = inputs_worse(status, EXIT_LIMIT);
+            break;
+        }
+        struct record record = inputs_next(&cursor, &error);
+        if (!record.automaton) {
+            inputs_forget(&said);
+            continue;
+        }
+        record.said = &said;
+        interrupt_set_idle(false);
+        status = inputs_worse(status, run_record(record, handle, context));
+        interrupt_set_idle(true);
+        synchro_automaton_free((synchro_automaton *)record.automaton);
     }
-    return status;
+    inputs_forget(&said);
+    inputs_close(&cursor);
+    return error.code ? command_fail(&error) : status;
 }
 
 void inputs_list_formats(FILE *out) {

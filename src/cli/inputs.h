@@ -38,6 +38,32 @@ typedef int (*record_handler)(const struct record *record, void *context);
 
 /* Returns the code that ended the loop, or else the highest. */
 int inputs_run(const struct inputs *input, record_handler handle, void *context);
+bool inputs_is_fatal(int status);
+/* The exit code of a run that had `status`, and then `next`. */
+int inputs_worse(int status, int next);
+
+/* The same loop, step by step. */
+struct input_cursor {
+    const struct inputs *input;
+    char memory[24]; /* the limit for reading, in bytes */
+    int file;
+    synchro_reader *reader; /* NULL between files */
+    uint64_t index;
+    bool ended;
+};
+
+void inputs_open(struct input_cursor *cursor, const struct inputs *input);
+/* The caller frees the record's automaton. There is none at the end of each file, nor on a failure,
+ * which alone changes `error`. The record has neither `notes` nor `said`. */
+struct record inputs_next(struct input_cursor *cursor, synchro_error *error);
+/* Whether that step is sure to be short, and not to wait for input. */
+bool inputs_at_hand(struct input_cursor *cursor);
+void inputs_close(struct input_cursor *cursor);
+
+/* Whether inputs_say would print anything. */
+bool inputs_have_news(const struct record *record, const struct notes *notes);
+/* Empties a record's `said`, for the next file. */
+void inputs_forget(void **said);
 /* Prints to standard error those of the notes that are new for the record's file. */
 void inputs_say(const struct record *record, const struct notes *notes);
 /* Prints an error about one automaton, and returns its exit code. */

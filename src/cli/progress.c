@@ -18,27 +18,43 @@ static int terminal_width(void) {
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : 80;
 }
 
-static void draw(const synchro_progress *now) {
+static void show(struct progress *progress, const char *line) {
+    fprintf(stderr, "\r%.*s\033[K", terminal_width() - 1, line);
+    progress->shown = true;
+    progress->next_drawing = clock_seconds() + REDRAW_SECONDS;
+}
+
+static void draw(struct progress *progress, const synchro_progress *now) {
+    char done[32] = "";
+    if (progress->done)
+        snprintf(done, sizeof done, "%" PRIu64 " done | ", progress->done);
     char upper[24] = "?", share[16] = "", line[200];
     if (now->upper != SYNCHRO_NO_WORD)
         snprintf(upper, sizeof upper, "%" PRIu64, now->upper);
     if (now->share >= 0)
         snprintf(share, sizeof share, " %.0f%%", 100 * MIN(now->share, 1));
-    snprintf(line, sizeof line, "%s%s | length %" PRIu64 " to %s | %zu MiB | %.1f s", now->stage,
-             share, now->lower, upper, now->memory >> 20, now->seconds);
-    fprintf(stderr, "\r%.*s\033[K", terminal_width() - 1, line);
+    snprintf(line, sizeof line, "%s%s%s | length %" PRIu64 " to %s | %zu MiB | %.1f s", done,
+             now->stage, share, now->lower, upper, now->memory >> 20, now->seconds);
+    show(progress, line);
 }
 
-static int on_progress(const synchro_progress *now, void *user) {
+void progress_count(struct progress *progress, double time) {
+    progress->done++;
+    if (!progress->enabled || time < progress->next_drawing)
+        return;
+    char line[32];
+    snprintf(line, sizeof line, "%" PRIu64 " done", progress->done);
+    show(progress, line);
+}
+
+int progress_report(const synchro_progress *now, void *user) {
     struct progress *progress = user;
     if (now->warning) {
         progress_clear(progress);
         fprintf(stderr, "synchro: warning: %s\n", now->warning);
     } else if (progress->enabled && now->seconds >= FIRST_SECONDS &&
-               now->seconds >= progress->drawn_at + REDRAW_SECONDS) {
-        draw(now);
-        progress->shown = true;
-        progress->drawn_at = now->seconds;
+               clock_seconds() >= progress->next_drawing) {
+        draw(progress, now);
     }
     return interrupt_requested();
 }
@@ -46,13 +62,13 @@ static int on_progress(const synchro_progress *now, void *user) {
 void progress_attach(struct progress *progress, synchro_solver *solver, bool quiet) {
     const char *terminal = getenv("TERM");
     bool dumb = terminal && strcmp(terminal, "dumb") == 0;
-    *progress = (struct progress){.enabled = !quiet && !dumb && isatty(STDERR_FILENO)};
-    synchro_solver_on_progress(solver, on_progress, progress);
+    *progress = (struct progress){.enabled = !quiet && !dumb && isatty(STDERR_FILENO),
+                                  .next_drawing = clock_seconds() + FIRST_SECONDS};
+    synchro_solver_on_progress(solver, progress_report, progress);
 }
 
 void progress_clear(struct progress *progress) {
     if (progress->shown)
         fputs("\r\033[K", stderr);
     progress->shown = false;
-    progress->drawn_at = 0;
 }

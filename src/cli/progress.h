@@ -7,12 +7,17 @@
 
 struct progress {
     bool enabled, shown;
-    double drawn_at;
+    double next_drawing; /* on clock_seconds */
+    uint64_t done;       /* automata */
 };
 
 /* The solver keeps a pointer to `progress`. */
 void progress_attach(struct progress *progress, synchro_solver *solver, bool quiet);
-/* Call it after each solve, before anything is printed. */
+/* That callback, for a command that calls it from its own. */
+int progress_report(const synchro_progress *now, void *user);
+/* One more automaton is done, at this time of clock_seconds. */
+void progress_count(struct progress *progress, double time);
+/* Call it before anything is printed on the terminal. */
 void progress_clear(struct progress *progress);
 
 #endif

@@ -1,15 +1,18 @@
 #include "cli/report.h"
 
-#include "api/result.h"
+#include "api/result_json.h"
 #include "base/error.h"
 #include "base/util.h"
 #include "plan/names.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* More states than this say little on one line; JSON has them all. */
 enum { MOST_TRACED = 40 };
+/* The text of a longer line is given back, so that the next search can have its memory. */
+enum { MOST_KEPT_BYTES = 64 << 10 };
 
 static const char *plural(uint64_t count) {
     return count == 1 ? "" : "s";
@@ -102,17 +105,15 @@ void report_states(struct replay *replay, uint32_t most) {
     fputs(replay->count > most ? ", ...}" : "}", stdout);
 }
 
-cJSON *report_states_json(struct replay *replay) {
+void report_states_json(struct replay *replay, struct json_line *line) {
     replay_sort(replay);
-    cJSON *states = cJSON_CreateArray();
-    for (uint32_t i = 0; states && i < replay->count; i++) {
-        cJSON *state = result_json_name(replay->goal->automaton->state_names, replay->states[i]);
-        if (!cJSON_AddItemToArray(states, state)) {
-            cJSON_Delete(states);
-            return NULL;
-        }
+    json_line_raw(line, "[");
+    for (uint32_t i = 0; i < replay->count; i++) {
+        if (i)
+            json_line_raw(line, ",");
+        result_json_name(line, replay->goal->automaton->state_names, replay->states[i]);
     }
-    return states;
+    json_line_raw(line, "]");
 }
 
 static void print_step(struct replay *replay, const uint32_t *word) {
@@ -126,29 +127,35 @@ static void print_step(struct replay *replay, const uint32_t *word) {
 }
 
 synchro_code report_trace(const struct goal *goal, const uint32_t *word, uint64_t length,
-                          cJSON *into, synchro_error *error) {
-    cJSON *trace = into ? cJSON_AddArrayToObject(into, "trace") : NULL;
+                          struct json_line *into, synchro_error *error) {
     struct replay replay;
     synchro_code code = replay_begin(&replay, goal, error);
     while (!code && replay.blocked_at == ANY_STATE) {
-        if (!into)
+        if (into) {
+            json_line_raw(into, replay.steps ? "," : ",\"trace\":[");
+            report_states_json(&replay, into);
+        } else {
             print_step(&replay, word);
-        else if (!trace || !cJSON_AddItemToArray(trace, report_states_json(&replay)))
-            code = fail_memory(error, "the trace");
+        }
         if (replay.steps == length)
             break;
         replay_word(&replay, word + replay.steps, 1);
     }
+    if (into)
+        json_line_raw(into, "]");
     replay_end(&replay);
     return code;
 }
 
-synchro_code report_json(cJSON *json, synchro_error *error) {
-    char *text = json ? cJSON_PrintUnformatted(json) : NULL;
-    cJSON_Delete(json);
-    if (!text)
+synchro_code report_json(struct json_line *line, synchro_error *error) {
+    json_line_raw(line, "}\n");
+    if (line->failed)
         return fail_memory(error, "the result");
-    puts(text);
-    cJSON_free(text);
+    fwrite(line->text, 1, line->length, stdout);
+    line->length = 0;
+    if (line->capacity > MOST_KEPT_BYTES) {
+        free(line->text);
+        *line = (struct json_line){0};
+    }
     return SYNCHRO_OK;
 }

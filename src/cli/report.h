@@ -2,10 +2,9 @@
 #ifndef SYNCHRO_CLI_REPORT_H
 #define SYNCHRO_CLI_REPORT_H
 
+#include "api/json_line.h"
 #include "cli/inputs.h"
 #include "plan/replay.h"
-
-#include <cJSON.h>
 
 /* The file, the sizes, and the variant if it is not the plain one. */
 void report_heading(const struct record *record, const struct goal *goal);
@@ -16,10 +15,9 @@ void report_states(struct replay *replay, uint32_t most);
 /* The set before the word and after each letter, up to one that blocks: printed, or, if `into` is
  * not NULL, added to it as "trace". */
 synchro_code report_trace(const struct goal *goal, const uint32_t *word, uint64_t length,
-                          cJSON *into, synchro_error *error);
-/* NULL if memory runs out. */
-cJSON *report_states_json(struct replay *replay);
-/* Prints one line and deletes the object, which may be NULL for want of memory. */
-synchro_code report_json(cJSON *json, synchro_error *error);
+                          struct json_line *into, synchro_error *error);
+void report_states_json(struct replay *replay, struct json_line *line);
+/* Closes the object, prints it on a line, and empties `line` for the next. */
+synchro_code report_json(struct json_line *line, synchro_error *error);
 
 #endif

@@ -1,4 +1,4 @@
-#include "api/result.h"
+#include "api/result_json.h"
 #include "api/solver.h"
 #include "base/error.h"
 #include "cli/command.h"
@@ -74,41 +74,41 @@ static void print_verdict(struct replay *replay, const struct name_list *word) {
     putchar('\n');
 }
 
-static cJSON *verdict_json(const struct record *record, struct replay *replay, size_t length) {
-    cJSON *json = result_json_head(record->source, record->index);
-    bool ok = result_json_put(json, "length", cJSON_CreateNumber((double)length)) &&
-              result_json_put(json, "resets",
-                              cJSON_CreateBool(replay_verdict(replay) == VERDICT_RESETS)) &&
-              result_json_put(json, "applied", cJSON_CreateNumber((double)replay->steps)) &&
-              result_json_put(json, "final_states", report_states_json(replay));
-    if (ok && replay->blocked_at != ANY_STATE)
-        ok = result_json_put(
-            json, "undefined_on",
-            result_json_name(record->automaton->state_names, (uint32_t)replay->blocked_at));
-    if (ok)
-        ok = result_json_notes(json, record->notes);
-    if (ok)
-        return json;
-    cJSON_Delete(json);
-    return NULL;
+static void verdict_json(struct json_line *json, const struct record *record, struct replay *replay,
+                         uint64_t length) {
+    result_json_head(json, record->source, record->index);
+    json_line_raw(json, ",\"length\":");
+    json_line_number(json, length);
+    json_line_raw(json, ",\"resets\":");
+    json_line_raw(json, replay_verdict(replay) == VERDICT_RESETS ? "true" : "false");
+    json_line_raw(json, ",\"applied\":");
+    json_line_number(json, replay->steps);
+    json_line_raw(json, ",\"final_states\":");
+    report_states_json(replay, json);
+    if (replay->blocked_at != ANY_STATE) {
+        json_line_raw(json, ",\"undefined_on\":");
+        result_json_name(json, record->automaton->state_names, (uint32_t)replay->blocked_at);
+    }
+    result_json_notes(json, record->notes);
 }
 
 static synchro_code print_replay(const struct verify_session *s, const struct record *record,
                                  struct replay *replay, const struct name_list *word,
                                  synchro_error *error) {
-    cJSON *json = NULL;
-    if (!s->values[JSON]) {
+    struct json_line text = {0};
+    struct json_line *json = s->values[JSON] ? &text : NULL;
+    if (json) {
+        verdict_json(json, record, replay, word->count);
+    } else {
         report_heading(record, replay->goal);
         print_verdict(replay, word);
-    } else if (!(json = verdict_json(record, replay, word->count))) {
-        return fail_memory(error, "the result");
     }
     synchro_code code = SYNCHRO_OK;
     if (s->values[TRACE])
         code = report_trace(replay->goal, word->items, word->count, json, error);
     if (json && !code)
-        return report_json(json, error);
-    cJSON_Delete(json);
+        code = report_json(json, error);
+    free(text.text);
     return code;
 }
 

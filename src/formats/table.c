@@ -76,9 +76,31 @@ static bool read_number(struct table_record *table, int64_t *number) {
     return !source->error.code;
 }
 
+/* Takes the usual target, a short number between ASCII spaces, if all of it has arrived. It relies
+ * on the zero that ends the text. */
+static bool take_plain_target(struct table_record *table, int64_t *target) {
+    struct source *source = table->source;
+    const char *at = source->text + source->position;
+    uint64_t line = source->line;
+    for (; is_space(*at); at++)
+        line += *at == '\n';
+    int64_t value = 0;
+    for (; is_digit(*at) && value <= SYNCHRO_MAX_STATES; at++)
+        value = value * 10 + (*at - '0');
+    if (!is_space(*at) || source->error.code)
+        return false;
+    source->position = (size_t)(at - source->text);
+    source->line = line;
+    table->line = line;
+    *target = value;
+    return true;
+}
+
 /* TESTAS writes ";" for an undefined transition. */
 static bool read_target(struct table_record *table, int64_t *target) {
     struct source *source = table->source;
+    if (take_plain_target(table, target))
+        return true;
     if (!skip_to_number(source))
         return false;
     if (source->text[source->position] != ';' || !ends_number(source, 1))

@@ -41,8 +41,9 @@ static void apply(struct replay *replay, uint32_t letter) {
                 continue;
             target = (int32_t)replay->states[i];
         }
-        if (replay->reached[target] != step)
-            replay->states[kept++] = (uint32_t)target;
+        /* No branch: whether two states merge cannot be predicted. */
+        replay->states[kept] = (uint32_t)target;
+        kept += replay->reached[target] != step;
         replay->reached[target] = step;
     }
     replay->count = kept;

@@ -1,13 +1,15 @@
 #include "plan/run.h"
 
+#include "base/array.h"
 #include "base/error.h"
 #include "base/util.h"
 #include "device/devices.h"
 #include "heuristics/pairs.h"
 #include "plan/explain.h"
 
-#include <math.h>
+#include <assert.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Users see proved bounds only. */
 static int relay(const synchro_progress *progress, void *context) {
@@ -22,8 +24,7 @@ static int relay(const synchro_progress *progress, void *context) {
 
 void run_init(struct run *run, const struct goal *goal, struct budget *budget, struct pool *pool,
               synchro_callback callback, void *user) {
-    *run = (struct run){
-        .goal = goal, .longest = SYNCHRO_NO_WORD, .engine = "none", .log = cJSON_CreateArray()};
+    *run = (struct run){.goal = goal, .longest = SYNCHRO_NO_WORD, .engine = "none"};
     search_init(&run->search, (struct question){0}, budget, pool);
     run->search.tuning = &run->tuning;
     ledger_init(&run->ledger);
@@ -42,7 +43,7 @@ void run_destroy(struct run *run) {
     pairs_release(&run->search);
     search_destroy(&run->search);
     ledger_destroy(&run->ledger);
-    cJSON_Delete(run->log);
+    free(run->log);
     free(run->step_seconds);
     free(run->reason);
 }
@@ -51,6 +52,19 @@ bool run_over(const struct run *run) {
     const struct search *search = &run->search;
     return run->failure.code || search_settled(search) || search->limit != LIMIT_NONE ||
            search->lower > run->longest;
+}
+
+/* For the names that code gives, which are exact. stage_find would cost more than a small stage. */
+static const struct stage *stage_named(const char *name) {
+    const struct stage *stage = stages;
+    while (stage->name && (stage->name[0] != name[0] || strcmp(stage->name, name) != 0))
+        stage++;
+    assert(stage->name);
+    return stage;
+}
+
+bool run_ran(const struct run *run, const char *name) {
+    return run->ran >> (stage_named(name) - stages) & 1;
 }
 
 struct stage_call {
@@ -105,22 +119,22 @@ static synchro_code call_audited(struct run *run, struct stage_call call, uint64
 static void record(struct run *run, const struct stage *stage, double seconds, bool starved) {
     run->ran |= (uint64_t)1 << (stage - stages);
     if (stage->traits & STAGE_ENGINE || !run->exact)
-        run->engine = stage == stage_find("history-probe") ? "history" : stage->name;
+        run->engine = strcmp(stage->name, "history-probe") == 0 ? "history" : stage->name;
     run->exact |= (stage->traits & STAGE_ENGINE) != 0;
-    cJSON *entry = cJSON_CreateObject();
-    if (!cJSON_AddStringToObject(entry, "name", stage->name) ||
-        !cJSON_AddNumberToObject(entry, "seconds", round(seconds * 1e6) / 1e6) ||
-        (starved && !cJSON_AddStringToObject(entry, "limit", "memory")) ||
-        !cJSON_AddItemToArray(run->log, entry)) {
-        cJSON_Delete(entry);
+    struct stage_record *log =
+        array_reserve(run->log, &run->log_capacity, run->log_count + 1, sizeof *log);
+    if (!log) {
         (void)fail_memory(&run->failure, "the result");
+        return;
     }
+    log[run->log_count++] = (struct stage_record){stage->name, seconds, starved};
+    run->log = log;
 }
 
 static void run_call(struct run *run, struct stage_call call, uint64_t longest) {
     struct search *search = &run->search;
     const struct stage *stage = call.stage;
-    if (run_over(run) || search->lower > longest || !stage_takes(stage, &search->question))
+    if (search->lower > longest || !stage_takes(stage, &search->question))
         return;
     search->stage = stage->name;
     search->share = -1;
@@ -156,12 +170,14 @@ static void run_call(struct run *run, struct stage_call call, uint64_t longest) 
 }
 
 void run_stage_within(struct run *run, const char *name, uint64_t longest) {
-    run_call(run, (struct stage_call){.stage = stage_find(name)}, longest);
+    if (!run_over(run))
+        run_call(run, (struct stage_call){.stage = stage_named(name)}, longest);
 }
 
 void run_stage_with_width(struct run *run, const char *name, search_with_width *search,
                           double width) {
-    run_call(run, (struct stage_call){stage_find(name), search, width}, SYNCHRO_NO_WORD);
+    if (!run_over(run))
+        run_call(run, (struct stage_call){stage_named(name), search, width}, SYNCHRO_NO_WORD);
 }
 
 void run_stage(struct run *run, const char *name) {
@@ -169,7 +185,7 @@ void run_stage(struct run *run, const char *name) {
 }
 
 void run_stage_once(struct run *run, const char *name) {
-    if (!(run->ran >> (stage_find(name) - stages) & 1))
+    if (!run_over(run) && !run_ran(run, name))
         run_stage(run, name);
 }
 

@@ -7,14 +7,19 @@
 #include "plan/stages.h"
 #include "search/ledger.h"
 
-#include <cJSON.h>
+struct stage_record {
+    const char *name;
+    double seconds;
+    bool starved; /* it ran out of memory */
+};
 
 struct run {
     struct search search;
     const struct goal *goal;
     struct tuning tuning;
     struct ledger ledger;
-    bool resumed; /* a checkpoint had something for it */
+    unsigned threads, ranks; /* of the solver, for the result */
+    bool resumed;            /* a checkpoint had something for it */
     synchro_callback callback;
     void *user;
 
@@ -22,11 +27,12 @@ struct run {
     uint64_t imposed_upper; /* the upper bound that a stage was given to that end, or 0 */
     uint64_t proved_upper;  /* the real one meanwhile */
 
-    uint64_t ran;                 /* bit i: stages[i] has run */
-    const char *engine;           /* the last exact stage that ran, or else the last of any kind */
-    bool exact;                   /* an exact stage has run */
-    bool pairs_merge;             /* the pair test ran to its end, and passed */
-    cJSON *log;                   /* {"name", "seconds"} for each stage that ran */
+    uint64_t ran;             /* bit i: stages[i] has run */
+    const char *engine;       /* the last exact stage that ran, or else the last of any kind */
+    bool exact;               /* an exact stage has run */
+    bool pairs_merge;         /* the pair test ran to its end, and passed */
+    struct stage_record *log; /* for each stage that ran */
+    size_t log_count, log_capacity;
     double *step_seconds;         /* for each step of the plan, if there is one */
     char *reason;                 /* why there is no word, once that is known */
     synchro_error memory_failure; /* set if the bounds stay apart for want of memory */
@@ -41,6 +47,7 @@ void run_destroy(struct run *run);
 void run_listen(struct run *run, synchro_callback callback, void *user);
 
 bool run_over(const struct run *run);
+bool run_ran(const struct run *run, const char *name);
 /* Skips a stage that cannot take the question. Running out of memory does not end the run. */
 void run_stage(struct run *run, const char *name);
 /* The same, seeking no word longer than `longest`. */

@@ -43,11 +43,10 @@ static inline synchro_result *solve_with(const synchro_automaton *automaton,
 }
 
 static inline bool ran_stage(const synchro_result *result, const char *name) {
-    const cJSON *stages = cJSON_GetObjectItem(result_of(result)->details, "stages");
-    for (const cJSON *stage = stages->child; stage; stage = stage->next)
-        if (strcmp(cJSON_GetObjectItem(stage, "name")->valuestring, name) == 0)
-            return true;
-    return false;
+    char member[64];
+    snprintf(member, sizeof member, "{\"name\":\"%s\"", name);
+    const struct json_line *details = &result_of(result)->details;
+    return memmem(details->text, details->length, member, strlen(member)) != NULL;
 }
 
 #endif
