@@ -1,5 +1,6 @@
 #include "dispatch.h"
 
+#include "batched.h"
 #include "progress.h"
 #include "runner.h"
 
@@ -7,6 +8,7 @@
 #include "cluster/compare.h"
 
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 /* Rank 0 sends SETTINGS, a JOB for each READY, and at last one STOP. A rank that got the settings
@@ -16,7 +18,7 @@ enum tag { TAG_SETTINGS, TAG_READY, TAG_JOB, TAG_RECORD, TAG_FAILED, TAG_STOP, T
 /* How long a rank waits on its run before it looks for messages. */
 enum { CLUSTER_PAUSE_MS = 2, LONE_PAUSE_MS = 200 };
 
-static volatile sig_atomic_t stop_signal;
+static atomic_int stop_signal;
 
 static void on_stop_signal(int number) {
     stop_signal = number;
@@ -127,7 +129,27 @@ static void take_own_job(struct lead *lead) {
         runner_take(&lead->runner, &job);
 }
 
+static void accept_from_batch(const cJSON *record, void *lead) {
+    accept_record(lead, record);
+}
+
+static bool batch_goes_on(void *context) {
+    struct lead *lead = context;
+    progress_show(&lead->progress);
+    return !stop_signal && !lead->end.code;
+}
+
+static synchro_code lead_batch(struct lead *lead, synchro_error *error) {
+    struct batched_client client = {accept_from_batch, batch_goes_on, lead};
+    if (batched_run(&lead->runner, &lead->schedule, client, error))
+        return error->code;
+    *error = lead->end;
+    return error->code;
+}
+
 static synchro_code lead_study(struct lead *lead, synchro_error *error) {
+    if (batched_suits(lead->study, lead->cluster))
+        return lead_batch(lead, error);
     int pause = lead->cluster->size > 1 ? CLUSTER_PAUSE_MS : LONE_PAUSE_MS;
     while (!stop_signal) {
         if (answer_all(lead, error))

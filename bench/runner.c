@@ -33,7 +33,7 @@ static const cJSON *column_json(const struct runner *runner) {
     return runner->study->columns[runner->column].json;
 }
 
-static char *task_text(const struct runner *runner) {
+cJSON *runner_task(const struct runner *runner) {
     const struct study *study = runner->study;
     const struct instance instance = runner->job.instance;
     double threads = field_number(column_json(runner), "threads", 0);
@@ -49,6 +49,11 @@ static char *task_text(const struct runner *runner) {
     field_set_text(task, "peer", field_text(study->settings, "peer", NULL));
     field_set_number(task, "rank", launcher_find().rank);
     field_set_number(task, "parent", getpid());
+    return task;
+}
+
+static char *task_text(const struct runner *runner) {
+    cJSON *task = runner_task(runner);
     char *text = cJSON_PrintUnformatted(task);
     cJSON_Delete(task);
     return text;
@@ -228,8 +233,8 @@ static void seek_column(struct runner *runner, uint32_t column) {
     runner->repeated = false;
 }
 
-static synchro_code finish_run(struct runner *runner, cJSON **record, synchro_error *error) {
-    cJSON *reply = joint_reply(runner);
+synchro_code runner_record(const struct runner *runner, const cJSON *reply, cJSON **record,
+                           synchro_error *error) {
     synchro_code code = (synchro_code)field_number(reply, "error_code", SYNCHRO_OK);
     char title[128];
     const struct instance instance = runner->job.instance;
@@ -240,6 +245,12 @@ static synchro_code finish_run(struct runner *runner, cJSON **record, synchro_er
                   instance.index, field_text(reply, "error", ""));
     else
         *record = make_record(runner, reply);
+    return code;
+}
+
+static synchro_code finish_run(struct runner *runner, cJSON **record, synchro_error *error) {
+    cJSON *reply = joint_reply(runner);
+    synchro_code code = runner_record(runner, reply, record, error);
     bool left_out = field_is(reply, "status", "not_synchronizing");
     seek_column(runner, left_out ? MOST_COLUMNS : runner->column + 1);
     cJSON_Delete(reply);

@@ -29,4 +29,10 @@ synchro_code runner_step(struct runner *runner, int milliseconds, cJSON **record
 /* Ends the run under way without a record, and drops the job. */
 void runner_cancel(struct runner *runner);
 
+/* What a worker is told of the present run. The caller deletes it. */
+cJSON *runner_task(const struct runner *runner);
+/* Makes the record of the present run from a worker's reply, or fails with the error in it. */
+synchro_code runner_record(const struct runner *runner, const cJSON *reply, cJSON **record,
+                           synchro_error *error);
+
 #endif

@@ -21,7 +21,7 @@ static synchro_code set_number(synchro_solver *solver, const char *option, doubl
     return synchro_solver_set(solver, option, text, error);
 }
 
-static synchro_code configure(const cJSON *task, uint32_t states, synchro_solver *solver,
+synchro_code worker_configure(const cJSON *task, uint32_t states, synchro_solver *solver,
                               synchro_error *error) {
     double limit = field_number(task, "time_limit", 0);
     if (column_configure(field(task, "column"), states, solver, error) ||
@@ -40,14 +40,26 @@ static synchro_code configure(const cJSON *task, uint32_t states, synchro_solver
     return synchro_solver_set(solver, "memory", share, error);
 }
 
-static int pass_warning_on(const synchro_progress *progress, void *user) {
+int worker_pass_warning_on(const synchro_progress *progress, void *user) {
     (void)user;
     if (progress->warning)
         fprintf(stderr, "synchro-bench: warning: %s\n", progress->warning);
     return 0;
 }
 
-static cJSON *describe(const synchro_result *result, bool exact, synchro_error *error) {
+static cJSON *describe_failure(const synchro_error *error) {
+    if (error->code != SYNCHRO_ERROR_MEMORY)
+        return NULL;
+    cJSON *reply = cJSON_CreateObject();
+    field_set_text(reply, "outcome", outcome_names[RUN_CUT_OFF]);
+    field_set_text(reply, "limit", "memory");
+    field_set_text(reply, "cause", error->message);
+    return reply;
+}
+
+cJSON *worker_describe(const synchro_result *result, bool exact, synchro_error *error) {
+    if (!result)
+        return describe_failure(error);
     char *text = synchro_result_json(result, "", 0);
     cJSON *reply = text ? cJSON_Parse(text) : NULL;
     free(text);
@@ -65,26 +77,32 @@ static cJSON *solve(const cJSON *task, const synchro_automaton *automaton, synch
     synchro_solver *solver = synchro_solver_new(error);
     if (!solver)
         return NULL;
-    synchro_solver_on_progress(solver, pass_warning_on, NULL);
-    synchro_result *result = configure(task, synchro_automaton_states(automaton), solver, error)
-                                 ? NULL
-                                 : synchro_solve(solver, automaton, error);
+    synchro_solver_on_progress(solver, worker_pass_warning_on, NULL);
+    synchro_result *result =
+        worker_configure(task, synchro_automaton_states(automaton), solver, error)
+            ? NULL
+            : synchro_solve(solver, automaton, error);
     double seconds = clock_seconds() - started;
     double peak_rss = process_peak_rss(getpid());
-    cJSON *reply = NULL;
-    if (result) {
-        reply = describe(result, field_is(field(task, "column"), "kind", "exact"), error);
-        synchro_result_free(result);
-    } else if (error->code == SYNCHRO_ERROR_MEMORY) {
-        reply = cJSON_CreateObject();
-        field_set_text(reply, "outcome", outcome_names[RUN_CUT_OFF]);
-        field_set_text(reply, "limit", "memory");
-        field_set_text(reply, "cause", error->message);
-    }
+    cJSON *reply = worker_describe(result, field_is(field(task, "column"), "kind", "exact"), error);
+    synchro_result_free(result);
     field_set_number(reply, "seconds", seconds);
     field_set_number(reply, "peak_rss", peak_rss);
     synchro_solver_free(solver);
     return reply;
+}
+
+cJSON *worker_finish_reply(cJSON *reply, const synchro_automaton *automaton,
+                           const synchro_error *error) {
+    if (reply) {
+        field_set_number(reply, "states", synchro_automaton_states(automaton));
+        field_set_number(reply, "letters", synchro_automaton_letters(automaton));
+        return reply;
+    }
+    cJSON *failure = cJSON_CreateObject();
+    field_set_number(failure, "error_code", error->code);
+    field_set_text(failure, "error", error->message);
+    return failure;
 }
 
 static cJSON *perform(const cJSON *task) {
@@ -93,18 +111,11 @@ static cJSON *perform(const cJSON *task) {
         group_automaton(field(task, "group"), (uint64_t)field_number(task, "seed", 0),
                         (uint64_t)field_number(task, "index", 0), &error);
     cJSON *reply = NULL;
-    if (automaton) {
+    if (automaton)
         reply = column_is_peer(field(task, "column")) ? peer_solve(task, automaton, &error)
                                                       : solve(task, automaton, &error);
-        field_set_number(reply, "states", synchro_automaton_states(automaton));
-        field_set_number(reply, "letters", synchro_automaton_letters(automaton));
-    }
+    reply = worker_finish_reply(reply, automaton, &error);
     synchro_automaton_free(automaton);
-    if (!reply) {
-        reply = cJSON_CreateObject();
-        field_set_number(reply, "error_code", error.code);
-        field_set_text(reply, "error", error.message);
-    }
     return reply;
 }
 

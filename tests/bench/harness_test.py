@@ -1,13 +1,53 @@
 """Records, resuming, limits, shards and refusals."""
 
 import json
+import subprocess
+import time
 import unittest
 
-from support import CERNY_4, CERNY_5, SYNCHRO, TWO_SINKS, BenchTest, answers, records
+from support import (
+    BENCH,
+    CERNY_4,
+    CERNY_5,
+    SYNCHRO,
+    TWO_SINKS,
+    BenchTest,
+    answers,
+    children,
+    line_count,
+    records,
+)
 
 SMALL = "--n 6:10:4,12 --count 4 --engines auto,subsets"
 # No engine finishes these within the limits of a test.
 HOPELESS = "--n 2000:2002 --engines auto,auto:1"
+
+
+class Threshold(BenchTest):
+    SIZES = "--n 3:33:10 --count 200 --threads 2"
+
+    def test_one_batch_gives_the_records_of_a_process_for_each_run_and_resumes(self):
+        self.bench(f"threshold {self.SIZES} --out out.jsonl")
+        whole = answers(self.out)
+        self.bench("compare --n 3:33:10 --count 5 --out apart.jsonl")
+        apart = self.folder / "apart.jsonl"
+        self.assertEqual([run for run in whole if run[2] < 5], answers(apart))
+        self.assertEqual(set(records(self.out)[0]), set(records(apart)[0]))
+        text = self.out.read_text()
+        self.out.write_text(text[: len(text) // 2])
+        self.bench(f"threshold {self.SIZES} --out out.jsonl")
+        self.assertEqual(answers(self.out), whole)
+        self.assertEqual(len(whole), 800)
+
+    def test_a_signal_leaves_the_run_under_way_unrecorded(self):
+        command = [BENCH, "threshold", "--n", "9x1,2000x1", "--out", self.out]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
+            while line_count(self.out) < 2 and run.poll() is None:
+                time.sleep(0.01)
+            started = children(run.pid)
+            run.terminate()
+        self.assertEqual((run.returncode, started), (3, []))
+        self.assertEqual([run["states"] for run in records(self.out)], [9])
 
 
 class Records(BenchTest):
