@@ -65,7 +65,8 @@ class Many(LongCase):
         process = self.start("solve", path, "--json", "--threads", 2, stderr=terminal,
                              env={**os.environ, "TERM": "xterm"})
         os.close(terminal)
-        self.assertEqual(json.loads([process.stdout.readline() for _ in range(20)][-1])["index"], 19)
+        small = [json.loads(process.stdout.readline()) for _ in range(20)]
+        self.assertEqual(small[-1]["index"], 19)
         shown = b""
         while b"20 done | " not in shown:
             shown += os.read(screen, 4096)
@@ -77,8 +78,8 @@ class Many(LongCase):
     def test_results_before_a_bad_record_are_printed_before_its_message(self):
         good = self.text(9, 3000)
         for bad in ("2 2\n0 1 7 0\n", "2 2\n0 1\0"):
-            process = self.start("solve", "--json", "--threads", 2, self.file("a", good + bad + good),
-                                 stderr=subprocess.STDOUT)
+            path = self.file("a", good + bad + good)
+            process = self.start("solve", "--json", "--threads", 2, path, stderr=subprocess.STDOUT)
             lines = process.communicate(timeout=PATIENCE)[0].splitlines()
             self.assertEqual(process.returncode, 2)
             self.assertEqual(sum(line.startswith("{") for line in lines), 3000)
@@ -129,7 +130,8 @@ class Many(LongCase):
         self.refused("--trace", "solve", path, "--summary", "--trace")
 
     def test_the_summary_survives_a_bad_record_and_a_signal(self):
-        self.assertEqual(self.solve("--summary", stdin=self.text(5, 9) + "x", code=2)["automata"], 9)
+        summary = self.solve("--summary", stdin=self.text(5, 9) + "x", code=2)
+        self.assertEqual(summary["automata"], 9)
         process = self.piped("--summary", "--json", stderr=subprocess.PIPE)
         self.send(process, CERNY.read_text() + "1 2\n1 1\n")
         self.assertIn("#1: note", process.stderr.readline())
