@@ -1,9 +1,8 @@
 #include "formats/ahead.h"
 
-#include "formats/span.h"
+#include "formats/formats.h"
 
 #include <poll.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
@@ -54,13 +53,13 @@ static bool holds_table(const char *at) {
     return *at != '\0';
 }
 
-static bool holds_record(const struct source *source) {
+static bool holds_record(const struct source *source, format_reader *read) {
     if (source->ended)
         return source->length - source->position <= SHORT_TEXT;
     const char *at = skip_blanks(source->text + source->position);
-    if (*at == '{') /* in JSON, this stands only between two documents */
+    if (read == json_read) /* this stands only between two documents */
         return strstr(at, "}\n{") != NULL;
-    return holds_table(at);
+    return read == table_read && holds_table(at);
 }
 
 /* With nothing to read, a descriptor is ready only at its end. */
@@ -78,14 +77,17 @@ static bool may_take_in(const struct source *source) {
     return has_arrival(source->descriptor);
 }
 
-/* A reader's first member is its source. */
-static struct source *source_of(synchro_reader *reader) {
-    return *(struct source **)reader;
-}
+/* The first members of struct synchro_reader. */
+struct reader_start {
+    struct source *source;
+    format_reader *read;
+};
 
 bool reader_is_at_hand(synchro_reader *reader) {
-    struct source *source = source_of(reader);
-    while (!holds_record(source)) {
+    struct reader_start start;
+    memcpy(&start, reader, sizeof start);
+    struct source *source = start.source;
+    while (!holds_record(source, start.read)) {
         if (!may_take_in(source))
             return false;
         source_fill(source);

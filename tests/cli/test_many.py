@@ -53,6 +53,11 @@ class Many(LongCase):
             process.stdin.close()
             self.assertEqual(process.wait(PATIENCE), 0)
 
+    def test_another_format_of_numbers_is_not_taken_for_a_whole_table(self):
+        process = self.piped("--json", "--format", "att", stderr=subprocess.DEVNULL)
+        self.send(process, "0 1 1\n1 1 1\n--\n1 1 1\n0 1 1\n")
+        self.assertEqual(json.loads(process.stdout.readline())["upper"], 1)
+
     def test_no_answer_waits_for_a_later_file(self):
         process = self.piped("--json", self.automata("a", 9, 30), "-", stderr=subprocess.DEVNULL)
         printed = [json.loads(process.stdout.readline()) for _ in range(30)]
