@@ -6,7 +6,7 @@
 
 enum { VECTOR_BYTES = 64 };
 /* Measured, for each triple. */
-enum { WORK_PER_TRIPLE = 12, WORK_PER_LETTER = 5 };
+enum { WORK_PER_TRIPLE = 25, WORK_PER_LETTER = 6 };
 
 /* The states that `letter` takes to q are sources[first[i] .. first[i + 1] - 1], where i is
  * letter * states + q. */
@@ -24,7 +24,7 @@ struct builder {
 };
 
 size_t triple_table_bytes(uint32_t states) {
-    return triple_row(states, 0) + (size_t)states * states + (size_t)2 * VECTOR_BYTES;
+    return triple_row(states, 0) + (size_t)states * (states + 1) + (size_t)2 * VECTOR_BYTES;
 }
 
 double triple_table_work(const synchro_automaton *automaton) {
@@ -54,6 +54,12 @@ static inline void reach(const struct builder *builder, size_t p, size_t q, size
     uint8_t *entry =
         builder->triples->distances + builder->layers[high] + middle * (middle + 1) / 2 + low;
     *entry = MIN(*entry, distance);
+}
+
+/* Distances are found in rising order, so the last one is the top. */
+static void raise_tops(struct triple_table *triples, size_t p, size_t q, uint8_t distance) {
+    triples->row_tops[p * triples->states + q] = distance;
+    triples->layer_tops[p] = distance;
 }
 
 /* The triples (p, q, s) of one level that share p and q. */
@@ -101,7 +107,7 @@ static size_t step_layer(const struct builder *builder, size_t p, uint8_t level,
             row.thirds[row.count] = (uint16_t)(entry - start);
             entry = memchr(entry + 1, level, (size_t)(end - entry - 1));
         }
-        builder->triples->row_tops[p * table->states + row.q] = level;
+        raise_tops(builder->triples, p, row.q, level);
         found += row.count;
         work = WORK_PER_TRIPLE * row.count;
         for (size_t letter = 0; letter < table->letters; letter++)
@@ -111,21 +117,36 @@ static size_t step_layer(const struct builder *builder, size_t p, uint8_t level,
     return found;
 }
 
-static void mark_far_rows(struct triple_table *triples) {
-    for (size_t p = 0; p < triples->states; p++)
-        for (size_t q = 0; q <= p; q++)
-            if (memchr(triples->distances + triple_row(p, q), TRIPLE_FAR, q + 1))
-                triples->row_tops[p * triples->states + q] = TRIPLE_FAR;
+static size_t layer_bytes(const struct builder *builder, size_t p) {
+    return builder->layers[p + 1] - builder->layers[p];
 }
 
-static void search_levels(struct builder *builder, const bool *target, uint16_t *scratch) {
+static void clear_layers(struct builder *builder) {
+    struct triple_table *triples = builder->triples;
+    for (size_t p = 0; p <= triples->states; p++)
+        builder->layers[p] = triple_row(p, 0);
+    for (size_t p = 0; p < triples->states && !builder->effort->stopped; p++) {
+        memset(triples->distances + builder->layers[p], TRIPLE_FAR, layer_bytes(builder, p));
+        effort_spend(builder->effort, layer_bytes(builder, p));
+    }
+}
+
+static void mark_far_rows(const struct builder *builder) {
+    struct triple_table *triples = builder->triples;
+    for (size_t p = 0; p < triples->states && !builder->effort->stopped; p++) {
+        for (size_t q = 0; q <= p; q++)
+            if (memchr(triples->distances + triple_row(p, q), TRIPLE_FAR, q + 1))
+                raise_tops(triples, p, q, TRIPLE_FAR);
+        effort_spend(builder->effort, layer_bytes(builder, p) / VECTOR_BYTES);
+    }
+}
+
+static void search_levels(struct builder *builder, const uint64_t *target, uint16_t *scratch) {
     struct triple_table *triples = builder->triples;
     size_t unseen = triple_row(triples->states, 0);
-    for (uint32_t p = 0; p <= triples->states; p++)
-        builder->layers[p] = triple_row(p, 0);
-    memset(triples->distances, TRIPLE_FAR, unseen);
+    clear_layers(builder);
     for (uint32_t q = 0; q < triples->states; q++)
-        if (!target || target[q])
+        if (set_has(target, q))
             reach(builder, q, q, q, 0);
     for (uint8_t level = 0; level < TRIPLE_FAR && unseen; level++) {
         size_t found = 0;
@@ -135,18 +156,18 @@ static void search_levels(struct builder *builder, const bool *target, uint16_t 
             break;
         unseen -= found;
     }
-    if (unseen && !builder->effort->stopped)
-        mark_far_rows(triples);
+    if (unseen)
+        mark_far_rows(builder);
 }
 
-bool triple_table_build(struct triple_table *triples, const struct table *table, const bool *target,
-                        struct effort *effort) {
+bool triple_table_build(struct triple_table *triples, const struct table *table,
+                        const uint64_t *target, struct effort *effort) {
     struct budget *budget = effort->search->budget;
     size_t states = table->states;
     size_t edges = states * table->letters;
     *triples = (struct triple_table){.states = table->states};
     triples->distances = budget_alloc(budget, triple_row(states, 0) + VECTOR_BYTES, 1);
-    triples->row_tops = budget_alloc(budget, states * states + VECTOR_BYTES, 1);
+    triples->row_tops = budget_alloc(budget, states * (states + 1) + VECTOR_BYTES, 1);
     struct builder builder = {.triples = triples, .table = table, .effort = effort};
     builder.inverse.first = budget_alloc(budget, edges + 1, sizeof *builder.inverse.first);
     builder.inverse.sources = budget_alloc(budget, edges, sizeof *builder.inverse.sources);
@@ -155,6 +176,7 @@ bool triple_table_build(struct triple_table *triples, const struct table *table,
     bool fits = triples->distances && triples->row_tops && builder.inverse.first &&
                 builder.inverse.sources && builder.layers && scratch;
     if (fits) {
+        triples->layer_tops = triples->row_tops + states * states;
         fill_inverse(&builder.inverse, table);
         search_levels(&builder, target, scratch);
     }

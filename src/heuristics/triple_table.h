@@ -10,20 +10,21 @@
 enum { TRIPLE_FAR = UINT8_MAX };
 
 /* Triples are written p >= q >= s; with repeats they stand for pairs and single states. A vector
- * may be read from any entry of either array. */
+ * may be read from any entry of these arrays. */
 struct triple_table {
     uint32_t states;
-    uint8_t *distances; /* by triple_row(p, q) + s */
-    uint8_t *row_tops;  /* by p * states + q: the largest distance of that row */
+    uint8_t *distances;  /* by triple_row(p, q) + s */
+    uint8_t *row_tops;   /* by p * states + q: the largest distance of that row */
+    uint8_t *layer_tops; /* by p: the largest distance in its rows */
 };
 
 size_t triple_table_bytes(uint32_t states);
 /* The work of building it, in the units of effort.h. */
 double triple_table_work(const synchro_automaton *automaton);
 
-/* `target` is as in a question. False if the budget refuses or the search is stopped. */
-bool triple_table_build(struct triple_table *triples, const struct table *table, const bool *target,
-                        struct effort *effort);
+/* False if the budget refuses or the search is stopped. */
+bool triple_table_build(struct triple_table *triples, const struct table *table,
+                        const uint64_t *target, struct effort *effort);
 void triple_table_free(struct triple_table *triples, struct budget *budget);
 
 static inline size_t triple_row(size_t p, size_t q) {

@@ -3,19 +3,18 @@
 #include <string.h>
 
 /* A check of a triple costs about as much as finding this many. */
-enum { TRIPLE_CHECK_COST = 8 };
+enum { TRIPLE_CHECK_COST = 8, TRIPLE_CHECK_WORK = 100 };
+/* Planting takes at most 1 / (PLANT_PAUSE * tuples.audit-period) of the work. */
+enum { PLANT_PAUSE = 8 };
 
 static bool triple_is_sound(const struct tuples *tuples, uint32_t p, uint32_t q, uint32_t s) {
-    const struct question *question = &tuples->search->question;
-    const synchro_automaton *automaton = question->automaton;
     uint32_t distance = triple_distance(&tuples->triples, p, q, s);
-    if (p == q && q == s && (!question->target || question->target[p]))
+    if (p == q && q == s && set_has(tuples->target, p))
         return distance == 0;
     uint32_t nearest = TRIPLE_FAR;
-    for (uint32_t letter = 0; letter < automaton->letters; letter++) {
-        uint32_t after = triple_distance(&tuples->triples, automaton_next(automaton, p, letter),
-                                         automaton_next(automaton, q, letter),
-                                         automaton_next(automaton, s, letter));
+    for (uint32_t letter = 0; letter < tuples->table.letters; letter++) {
+        const uint16_t *map = table_map(&tuples->table, letter);
+        uint32_t after = triple_distance(&tuples->triples, map[p], map[q], map[s]);
         nearest = MIN(nearest, after + 1);
     }
     return distance == nearest;
@@ -24,7 +23,10 @@ static bool triple_is_sound(const struct tuples *tuples, uint32_t p, uint32_t q,
 void audit_triples(struct tuples *tuples) {
     uint32_t states = tuples->table.states;
     size_t checks = 1 + triple_row(states, 0) / TRIPLE_CHECK_COST / tuples->audit_period;
+    struct effort effort = {.search = tuples->search};
     for (size_t i = 0; i < checks; i++) {
+        if (effort_spend(&effort, TRIPLE_CHECK_WORK))
+            return;
         uint32_t p = random_below(&tuples->random, states);
         uint32_t q = random_below(&tuples->random, states);
         uint32_t s = random_below(&tuples->random, states);
@@ -76,27 +78,40 @@ void audit_learned_tuple(struct walker *walker, const struct witnesses *witnesse
     audit_check(tuples->search, sound, "a learned tuple");
 }
 
-void audit_planted_set(struct tuples *tuples) {
-    struct search *search = tuples->search;
-    const synchro_automaton *automaton = search->question.automaton;
-    if (!search->word)
-        return;
-    uint64_t length = search->upper;
-    uint32_t left = random_below(&tuples->random, (uint32_t)MIN(length, tuples->length) + 1);
+/* All states that the last `left` letters of the best word take to where that word ends. */
+static void answered_set(const struct tuples *tuples, uint32_t left, uint64_t *set) {
+    const struct table *table = &tuples->table;
+    const uint32_t *word = tuples->search->word;
+    uint64_t length = tuples->search->upper;
     uint32_t end = 0;
     while (!set_has(tuples->start, end))
         end++;
     for (uint64_t i = 0; i < length; i++)
-        end = automaton_next(automaton, end, search->word[i]);
+        end = table_map(table, word[i])[end];
+    memset(set, 0, table->limbs * sizeof *set);
+    for (uint32_t q = 0; q < table->states; q++) {
+        uint32_t state = q;
+        for (uint64_t i = length - left; i < length; i++)
+            state = table_map(table, word[i])[state];
+        if (state == end)
+            set_add(set, q);
+    }
+}
 
-    uint64_t sets[2][MAX_SET_LIMBS];
-    memset(sets[0], 0, tuples->table.limbs * sizeof(uint64_t));
-    set_add(sets[0], end);
-    for (uint32_t i = 0; i < left; i++)
-        table_preimage(&tuples->table, sets[i % 2], search->word[length - 1 - i], sets[1 - i % 2]);
+void audit_planted_set(struct tuples *tuples) {
+    struct search *search = tuples->search;
+    if (tuples->work < tuples->next_plant || !search->word)
+        return;
+    uint64_t set[MAX_SET_LIMBS];
+    pthread_mutex_lock(&search->lock);
+    uint32_t left = random_below(&tuples->random, (uint32_t)MIN(search->upper, tuples->length) + 1);
+    answered_set(tuples, left, set);
+    pthread_mutex_unlock(&search->lock);
+    uint64_t work = search->upper + (uint64_t)left * tuples->table.states;
+    tuples->next_plant = tuples->work + work * PLANT_PAUSE * tuples->audit_period;
 
     struct walker *walker = &tuples->walkers[0];
-    struct witnesses witnesses = {.tuples = walker->root_witnesses.tuples};
-    walker_find_witnesses(walker, sets[left % 2], left, &witnesses);
+    struct witnesses witnesses = {.tuples = walker->planted_tuples};
+    walker_find_witnesses(walker, set, left, &witnesses);
     audit_check(search, witnesses.count == 0, "the search for witnesses");
 }

@@ -11,7 +11,7 @@ void audit_triples(struct tuples *tuples);
 void audit_learned_tuple(struct walker *walker, const struct witnesses *witnesses,
                          const uint64_t *tuple, uint32_t bound);
 /* Plants the set that a random end of the best word answers: it must have no witness. Call it
- * between rounds. */
+ * between rounds; it does nothing until the last one is paid for. */
 void audit_planted_set(struct tuples *tuples);
 
 #endif

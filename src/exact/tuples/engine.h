@@ -20,14 +20,14 @@ struct tuples {
     const struct tuple_kernels *kernels;
     struct table table;
     struct triple_table triples;
-    uint64_t *start;
-    uint32_t window, audit_period;
+    uint64_t *start, *target;
+    uint32_t audit_period;
 
     /* The length that is being tried. No word is shorter. */
     uint32_t length;
     /* The walkers, the loans and the shelves have room for this length. */
     uint32_t most_length;
-    /* By bound, up to most_length + window. While several walkers run, nothing here changes. */
+    /* By bound, up to most_length + 1. While several walkers run, nothing here changes. */
     struct shelf *shelves;
     size_t shelf_count;
     atomic_size_t next_shelf; /* while the walkers' own tuples are shelved */
@@ -39,12 +39,19 @@ struct tuples {
     unsigned passes;
     bool forgot; /* tuples were lost for want of memory, at this length */
 
-    uint64_t work;            /* of all threads, in the units of effort.h */
-    uint64_t work_before;     /* the search's work when this length began */
-    uint64_t last_lengths[2]; /* its work on the last length, and on the one before */
+    /* Work is that of all threads, in the units of effort.h. */
+    uint64_t work;            /* all of it */
+    uint64_t walk_work;       /* the walkers' */
+    uint64_t length_work;     /* theirs on this length */
+    uint64_t last_lengths[2]; /* theirs on the last length, and on the one before */
+
     uint64_t beam_work;
-    size_t beam_width; /* of the last pass */
-    uint64_t random;   /* for the audit */
+    size_t beam_width;    /* of the next pass */
+    double beam_due;      /* the other work at which that pass is made */
+    unsigned beam_misses; /* passes since the last better word */
+
+    uint64_t random;     /* for the audit */
+    uint64_t next_plant; /* the work at which the audit plants a set again */
 };
 
 #endif

@@ -7,8 +7,6 @@
 #include "heuristics/triple_table.h"
 #include "sets/simd.h"
 
-#define NO_BIN SIZE_MAX
-
 struct tuple_kernels {
     /* Writes the image under each letter. Returns the work. */
     uint64_t (*images)(const struct table *table, const uint64_t *set, uint64_t *images);
@@ -19,9 +17,10 @@ struct tuple_kernels {
     /* Adds some of the shelf's tuples that lie in the set, if there are any. */
     void (*find)(const struct shelf *shelf, struct shelver *shelver, const uint64_t *set,
                  uint32_t bound, struct witnesses *witnesses);
-    /* The bin with the longest key inside the tuple; NO_BIN if the shelf has a part of the tuple.
-     */
-    size_t (*choose_bin)(const struct shelf *shelf, struct shelver *shelver, const uint64_t *tuple);
+    /* For each state, the weight of the furthest triple in which it is the largest, summed. It is 0
+     * for an answer alone, and infinite if a triple is further than `left`. Adds to `work`. */
+    double (*rank)(const struct triple_table *triples, const uint64_t *set, uint32_t left,
+                   const double *weights, uint64_t *work);
 };
 
 const struct tuple_kernels *tuple_kernels_select(const struct tuning *tuning);

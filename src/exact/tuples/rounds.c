@@ -55,7 +55,7 @@ static bool forget_largest_shelf(struct tuples *tuples) {
 }
 
 static bool add_shelves(struct tuples *tuples) {
-    size_t count = (size_t)tuples->most_length + tuples->window + 1;
+    size_t count = (size_t)tuples->most_length + 2;
     struct shelf *shelves =
         budget_resize(tuples->search->budget, tuples->shelves, count, sizeof *shelves);
     if (!shelves)
@@ -80,10 +80,14 @@ static bool make_room(struct tuples *tuples, unsigned walkers) {
     return true;
 }
 
-/* Threads join once a length takes several rounds. */
+/* Threads join once there has been a full round of work. */
 static unsigned walkers_wanted(const struct tuples *tuples) {
-    bool is_long = tuples->last_lengths[0] >= tuples->round_work;
-    return is_long ? pool_threads(tuples->search->pool) : tuples->walkers_wanted;
+    return tuples->walk_work >= tuples->round_work ? pool_threads(tuples->search->pool) : 1;
+}
+
+bool rounds_are_ready(const struct tuples *tuples, uint64_t length) {
+    return tuples->walkers && tuples->length == length &&
+           tuples->walkers_wanted == walkers_wanted(tuples);
 }
 
 bool rounds_begin(struct tuples *tuples, uint32_t length) {
@@ -184,7 +188,10 @@ synchro_code rounds_run_one(struct tuples *tuples, uint64_t work, synchro_error 
     }
     for (size_t i = 0; i < tuples->walker_count; i++) {
         struct walker *walker = &tuples->walkers[i];
-        tuples->work += walker_collect_work(walker);
+        uint64_t done = walker_collect_work(walker);
+        tuples->work += done;
+        tuples->walk_work += done;
+        tuples->length_work += done;
         if (walker->found)
             return search_offer(search, walker->word, tuples->length, error);
         search_raise_lower(search, walker->proved);

@@ -4,6 +4,8 @@
 
 #include "exact/tuples/engine.h"
 
+/* Whether the next round would try this length, with the threads that it should have. */
+bool rounds_are_ready(const struct tuples *tuples, uint64_t length);
 /* Drops what the walkers were doing, and makes ready to try `length`. False if the budget refuses.
  */
 bool rounds_begin(struct tuples *tuples, uint32_t length);

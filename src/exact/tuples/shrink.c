@@ -7,7 +7,7 @@
 
 /* One state alone might be an answer as it stands, whatever its images are. Two never are. */
 enum { LEAST_KEPT = 2 };
-enum { MEMBER_WORK = 6 };
+enum { MEMBER_WORK = 10 };
 
 static_assert(MOST_WITNESSES <= 16, "a witness is a bit of a uint16_t");
 
@@ -44,6 +44,7 @@ static void mark_witnesses(struct shrinker *shrinker, size_t letter,
     size_t limbs = shrinker->table->limbs;
     struct image_state *states = shrinker->states + letter * shrinker->table->states;
     assert(witnesses->count > 0);
+    memset(states, 0, shrinker->table->states * sizeof *states);
     shrinker->intact[letter] = (uint16_t)((1U << witnesses->count) - 1);
     for (size_t i = 0; i < witnesses->count; i++)
         for (size_t w = 0; w < limbs; w++)
@@ -105,8 +106,6 @@ uint32_t shrink(struct shrinker *shrinker, const uint64_t *set, const struct wit
     for (size_t letter = 0; letter < table->letters; letter++) {
         uint32_t bound = best_bound(&witnesses[letter], shrinker->intact[letter]);
         nearest = MIN(nearest, bound);
-        for (size_t i = 0; i < count; i++)
-            *image_state(shrinker, letter, members[i]) = (struct image_state){0};
     }
     shrinker->work += MEMBER_WORK * count * table->letters;
     return nearest + 1;

@@ -14,7 +14,7 @@ struct image_state {
 /* Scratch for one thread. */
 struct shrinker {
     const struct table *table;
-    struct image_state *states; /* by letter * states + state; zeroed between calls */
+    struct image_state *states; /* by letter * states + state */
     uint16_t *intact;           /* for each letter, a bit for each witness that is still whole */
     uint16_t *members;
     uint64_t work;

@@ -3,16 +3,15 @@
 #include "base/error.h"
 #include "exact/history/history.h"
 #include "exact/tuples/audit.h"
+#include "exact/tuples/beam.h"
 #include "exact/tuples/rounds.h"
 
 #include <math.h>
 
 const struct tunable tuples_tunables[] = {
-    [TUPLES_WINDOW] = {"tuples.window", 2, 1, 255,
-                       "shelves searched for each image: fewer images, and more work for each"},
     [TUPLES_BIN] = {"tuples.bin", BIN_TUPLES, 2, BIN_TUPLES,
                     "tuples in a bin: fewer keys to test, and less pruning by them"},
-    [TUPLES_ROUND_WORK] = {"tuples.round-work", 2e6, 1, 4e7,
+    [TUPLES_ROUND_WORK] = {"tuples.round-work", 3e6, 1, 4e7,
                            "work of a thread between exchanges of tuples: less waiting, and more "
                            "learned twice"},
     [TUPLES_BEAM_SHARE] = {"tuples.beam-share", 0.125, 0, 1e9,
@@ -30,6 +29,9 @@ const struct tunable tuples_tunables[] = {
 /* In a random automaton the furthest pair is about 2 log n letters from merging, to the base of the
  * alphabet. Distances prune where it is well beyond that, and a fair share of a greedy word. */
 static const double RANDOM_PAIR_LOGS = 2.5, RANDOM_PAIR_MARGIN = 5, LEAST_SHARE_OF_WORD = 0.1;
+/* Each pass of the beam is this much wider than the last. One that finds no better word halves the
+ * beam's share, but only so many times. */
+enum { FIRST_BEAM = 4, BEAM_GROWTH = 3, MOST_BEAM_MISSES = 2, BEAM_IMAGE_WORK = 1000 };
 /* Bounds and depths are 32-bit numbers. */
 static const uint64_t LONGEST = (uint64_t)1 << 30;
 
@@ -65,6 +67,7 @@ void tuples_close(struct tuples *engine) {
     triple_table_free(&engine->triples, budget);
     table_free(&engine->table, budget);
     budget_free(budget, engine->start);
+    budget_free(budget, engine->target);
     budget_free(budget, engine);
 }
 
@@ -74,19 +77,39 @@ static bool build_tables(struct tuples *tuples) {
     const struct question *question = &search->question;
     uint32_t states = question->automaton->states;
     tuples->start = budget_alloc(search->budget, set_limbs(states), sizeof *tuples->start);
-    if (!tuples->start)
+    tuples->target = budget_alloc(search->budget, set_limbs(states), sizeof *tuples->target);
+    if (!tuples->start || !tuples->target)
         return false;
-    for (uint32_t q = 0; q < states; q++)
+    for (uint32_t q = 0; q < states; q++) {
         if (!question->start || question->start[q])
             set_add(tuples->start, q);
+        if (!question->target || question->target[q])
+            set_add(tuples->target, q);
+    }
     if (!table_init(&tuples->table, question->automaton, NULL, states, search->budget))
         return false;
     struct effort effort = {.search = search};
-    if (!triple_table_build(&tuples->triples, &tuples->table, question->target, &effort))
+    if (!triple_table_build(&tuples->triples, &tuples->table, tuples->target, &effort))
         return false;
     tuples->work = effort.work;
     audit_triples(tuples);
     return true;
+}
+
+static uint64_t blind_length(const struct search *search) {
+    return (uint64_t)(setting(search, TUPLES_BLIND_STEPS) * search->question.automaton->states);
+}
+
+static uint32_t beam_letters(const struct search *search) {
+    uint64_t letters = search->upper == SYNCHRO_NO_WORD ? blind_length(search) : search->upper - 1;
+    return (uint32_t)MIN(letters, LONGEST);
+}
+
+/* The next pass waits until all passes with it are within their share of the search's work. */
+static void plan_beam(struct tuples *tuples, size_t width, double work) {
+    double share = setting(tuples->search, TUPLES_BEAM_SHARE) / (1U << tuples->beam_misses);
+    tuples->beam_width = width;
+    tuples->beam_due = share > 0 ? ((double)tuples->beam_work + work) / share : INFINITY;
 }
 
 /* NULL if the budget refuses or the search is stopped. */
@@ -96,28 +119,41 @@ static struct tuples *open_engine(struct search *search) {
         return NULL;
     tuples->search = search;
     tuples->kernels = tuple_kernels_select(search->tuning);
-    tuples->window = (uint32_t)setting(search, TUPLES_WINDOW);
     tuples->audit_period = (uint32_t)setting(search, TUPLES_AUDIT_PERIOD);
     tuples->round_work = (uint64_t)setting(search, TUPLES_ROUND_WORK);
-    tuples->walkers_wanted = 1;
     if (!build_tables(tuples)) {
         tuples_close(tuples);
         return NULL;
     }
     if (set_size(tuples->start, tuples->table.limbs) == 0)
         search_raise_lower(search, SYNCHRO_NO_WORD);
+    double images = (double)FIRST_BEAM * tuples->table.letters * beam_letters(search);
+    plan_beam(tuples, FIRST_BEAM, BEAM_IMAGE_WORK * images);
     return tuples;
 }
 
-static uint64_t work_on_length(const struct tuples *tuples) {
-    return tuples->work - tuples->beam_work - tuples->work_before;
+static synchro_code run_beam(struct tuples *tuples, synchro_error *error) {
+    struct search *search = tuples->search;
+    uint64_t upper = search->upper;
+    uint64_t before = tuples->work;
+    synchro_code code = tuples_beam_pass(tuples, tuples->beam_width, beam_letters(search), error);
+    uint64_t work = tuples->work - before;
+    tuples->beam_work += work;
+    tuples->beam_misses =
+        search->upper < upper ? 0 : MIN(tuples->beam_misses + 1, MOST_BEAM_MISSES);
+    plan_beam(tuples, BEAM_GROWTH * tuples->beam_width, BEAM_GROWTH * (double)work);
+    /* A pass that had no room did no work, and a wider one has none either. */
+    if (!work)
+        tuples->beam_due = INFINITY;
+    return code;
 }
 
 /* From one length to the next; 0 until two were refuted. */
 static double growth(const struct tuples *tuples) {
     if (!tuples->last_lengths[1])
         return 0;
-    return fmax(1, (double)tuples->last_lengths[0] / (double)tuples->last_lengths[1]);
+    double ratio = (double)tuples->last_lengths[0] / (double)tuples->last_lengths[1];
+    return fmin(fmax(ratio, 1), tuples->table.letters);
 }
 
 double tuples_work_left(const struct tuples *engine) {
@@ -128,31 +164,31 @@ double tuples_work_left(const struct tuples *engine) {
     double lengths = (double)engine->search->upper - engine->length;
     double factor = growth(engine);
     double multiple = factor > 1 ? factor * (pow(factor, lengths) - 1) / (factor - 1) : lengths;
-    return fmax(1, multiple * (double)engine->last_lengths[0] - (double)work_on_length(engine));
+    return fmax(1, multiple * (double)engine->last_lengths[0] - (double)engine->length_work);
 }
 
 static void report_share(const struct tuples *tuples) {
     double expected = growth(tuples) * (double)tuples->last_lengths[0];
-    double done = (double)work_on_length(tuples);
+    double done = (double)tuples->length_work;
     tuples->search->share = done < expected ? done / expected : -1;
 }
 
 static synchro_code begin_length(struct tuples *tuples, synchro_error *error) {
     uint64_t length = tuples->search->lower;
-    if (tuples->walkers) {
+    if (length != tuples->length) {
         tuples->last_lengths[1] = tuples->last_lengths[0];
-        tuples->last_lengths[0] = work_on_length(tuples);
+        tuples->last_lengths[0] = tuples->length_work;
+        tuples->length_work = 0;
     }
-    tuples->work_before = tuples->work - tuples->beam_work;
     if (length > LONGEST || !rounds_begin(tuples, (uint32_t)length))
         return fail_memory(error, "the path of the search");
     return SYNCHRO_OK;
 }
 
 /* Tries each length from the lower bound on, until `work` is done. While no word is known, it tries
- * none beyond `blind_length`. */
+ * none beyond `last_blind`. */
 static synchro_code advance(struct tuples **engine, struct search *search, double work,
-                            uint64_t blind_length, synchro_error *error) {
+                            uint64_t last_blind, synchro_error *error) {
     if (search->question.dropping || search_settled(search))
         return SYNCHRO_OK;
     double end = work + (*engine ? (double)(*engine)->work : 0);
@@ -165,11 +201,13 @@ static synchro_code advance(struct tuples **engine, struct search *search, doubl
     synchro_code code = SYNCHRO_OK;
     while (!code && !search_settled(search) && !search_stopped(search)) {
         double left = end - (double)tuples->work;
-        bool is_blind = search->upper == SYNCHRO_NO_WORD && search->lower > blind_length;
+        bool is_blind = search->upper == SYNCHRO_NO_WORD && search->lower > last_blind;
         if (left < 1 || is_blind)
             break;
-        if (!tuples->walkers || tuples->length != search->lower) {
+        if (!rounds_are_ready(tuples, search->lower)) {
             code = begin_length(tuples, error);
+        } else if ((double)(tuples->work - tuples->beam_work) >= tuples->beam_due) {
+            code = run_beam(tuples, error);
         } else {
             code = rounds_run_one(tuples, (uint64_t)fmin(left, (double)tuples->round_work), error);
             audit_planted_set(tuples);
@@ -186,9 +224,8 @@ synchro_code tuples_turn(struct tuples **engine, struct search *search, double w
 }
 
 synchro_code tuples_search(struct search *search, synchro_error *error) {
-    double blind_length = setting(search, TUPLES_BLIND_STEPS) * search->question.automaton->states;
     struct tuples *engine = NULL;
-    synchro_code code = advance(&engine, search, INFINITY, (uint64_t)blind_length, error);
+    synchro_code code = advance(&engine, search, INFINITY, blind_length(search), error);
     tuples_close(engine);
     if (code || search_settled(search) || search_stopped(search))
         return code;

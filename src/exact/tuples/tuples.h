@@ -6,7 +6,6 @@
 #include "search/search.h"
 
 enum {
-    TUPLES_WINDOW,
     TUPLES_BIN,
     TUPLES_ROUND_WORK,
     TUPLES_BEAM_SHARE,

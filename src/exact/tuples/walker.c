@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FEW_LETTERS = 16, IMAGE_WORK = 60 };
+enum { FEW_LETTERS = 16, IMAGE_WORK = 100 };
 
 static void lay_out_frames(struct walker *walker, size_t depths) {
     size_t letters = walker->tuples->table.letters;
@@ -46,14 +46,15 @@ bool walker_init(struct walker *walker, struct tuples *tuples) {
     size_t set_bytes = table->limbs * sizeof(uint64_t);
     *walker = (struct walker){.tuples = tuples};
     struct shelver *shelver = &walker->shelver;
-    *shelver = (struct shelver){.table = table, .kernels = tuples->kernels, .budget = budget};
+    *shelver = (struct shelver){.table = table, .budget = budget};
     shelver->bin_tuples = (uint32_t)tuned(tuples->search->tuning, &tuples_tunables[TUPLES_BIN]);
     shelver->numbers = budget_alloc(budget, table->states, sizeof *shelver->numbers);
-    shelver->sets = budget_alloc(budget, 2, set_bytes);
+    shelver->sets = budget_alloc(budget, 1 + BIN_TUPLES, set_bytes);
     walker->root = budget_alloc(budget, 2, set_bytes);
-    walker->root_witnesses.tuples = budget_alloc(budget, MOST_WITNESSES, set_bytes);
+    walker->root_witnesses.tuples = budget_alloc(budget, (size_t)2 * MOST_WITNESSES, set_bytes);
     if (!shelver->numbers || !shelver->sets || !walker->root || !walker->root_witnesses.tuples)
         return false;
+    walker->planted_tuples = walker->root_witnesses.tuples + (size_t)MOST_WITNESSES * table->limbs;
     if (tuples->walker_count > 1) {
         walker->own_shelves = budget_alloc(budget, tuples->shelf_count, sizeof(struct shelf));
         if (!walker->own_shelves)
@@ -82,11 +83,9 @@ void walker_free(struct walker *walker) {
 }
 
 static void search_shelves(struct walker *walker, const struct shelf *shelves, const uint64_t *set,
-                           uint32_t left, struct witnesses *witnesses) {
-    const struct tuples *tuples = walker->tuples;
-    for (uint32_t bound = left + 1; bound <= left + tuples->window && !witnesses->count; bound++)
-        if (shelves[bound].bins)
-            tuples->kernels->find(&shelves[bound], &walker->shelver, set, bound, witnesses);
+                           uint32_t bound, struct witnesses *witnesses) {
+    if (!witnesses->count && shelves[bound].bins)
+        walker->tuples->kernels->find(&shelves[bound], &walker->shelver, set, bound, witnesses);
 }
 
 /* A word that answers a set answers every tuple in it, so no witness loses a word. */
@@ -97,8 +96,8 @@ void walker_find_witnesses(struct walker *walker, const uint64_t *set, uint32_t 
     walker->work += IMAGE_WORK;
     walker->work += tuples->kernels->far_triples(&tuples->triples, set, left, witnesses);
     if (walker->own_shelves)
-        search_shelves(walker, walker->own_shelves, set, left, witnesses);
-    search_shelves(walker, tuples->shelves, set, left, witnesses);
+        search_shelves(walker, walker->own_shelves, set, left + 1, witnesses);
+    search_shelves(walker, tuples->shelves, set, left + 1, witnesses);
 }
 
 static int compare_keys(const void *a, const void *b) {
@@ -171,8 +170,7 @@ static void learn(struct walker *walker, const struct frame *frame, struct witne
 
     /* A lesser bound holds too, and on a higher shelf this very set would not find the tuple. */
     struct shelf *shelves = walker->own_shelves ? walker->own_shelves : tuples->shelves;
-    struct shelf *shelf = &shelves[MIN(bound, left + tuples->window)];
-    if (!shelf_add(shelf, &walker->shelver, result->tuples))
+    if (!shelf_add(&shelves[left + 1], &walker->shelver, result->tuples))
         walker->refused = true;
 }
 

@@ -31,6 +31,7 @@ struct walker {
     uint32_t base, depth;
     uint64_t *root;                  /* two sets: the image at `base`, and scratch */
     struct witnesses root_witnesses; /* of that image */
+    uint64_t *planted_tuples;        /* room for the witnesses of a planted set */
 
     uint64_t work, learned;
     uint32_t proved; /* the best bound that it has shown for the start set */

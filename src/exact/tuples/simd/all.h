@@ -7,6 +7,6 @@
 #include "exact/tuples/simd/triples.h"
 
 #define TUPLE_KERNELS                                                                              \
-    { .images = all_images, .far_triples = far_triples, .find = find, .choose_bin = choose_bin }
+    { .images = all_images, .far_triples = far_triples, .find = find, .rank = rank }
 
 #endif

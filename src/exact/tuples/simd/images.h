@@ -8,12 +8,17 @@
 /* Up to this many limbs, an image is gathered in registers. */
 enum { REGISTER_LIMBS = 4 };
 
+/* Limb w of the set that holds only this state. */
+INLINE uint64_t bit_in_limb(size_t state, size_t w) {
+    return (uint64_t)(state / 64 == w) << state % 64;
+}
+
 INLINE void narrow_image(const uint16_t *map, const uint16_t *members, size_t count, size_t limbs,
                          uint64_t *image) {
     uint64_t gathered[REGISTER_LIMBS] = {0};
     for (size_t i = 0; i < count; i++) {
         size_t q = map[members[i]];
-        UNROLL for (size_t w = 0; w < limbs; w++) gathered[w] |= (uint64_t)(q / 64 == w) << q % 64;
+        UNROLL for (size_t w = 0; w < limbs; w++) gathered[w] |= bit_in_limb(q, w);
     }
     UNROLL for (size_t w = 0; w < limbs; w++) image[w] = gathered[w];
 }
@@ -32,7 +37,7 @@ INLINE uint64_t images_of_width(const struct table *table, const uint64_t *set, 
             members[count++] = (uint16_t)(64 * w + lowest_bit(bits));
     for (uint32_t letter = 0; letter < table->letters; letter++)
         narrow_image(table_map(table, letter), members, count, limbs, images + letter * limbs);
-    return count * table->letters;
+    return 2 * count * table->letters;
 }
 
 static uint64_t all_images(const struct table *table, const uint64_t *set, uint64_t *images) {

@@ -3,11 +3,14 @@
 #define SYNCHRO_EXACT_TUPLES_SIMD_TRIPLES_H
 
 #include "exact/tuples/kernels.h"
-#include "sets/simd/lanes.h"
+#include "exact/tuples/simd/images.h"
 
-#include <string.h>
+#include <math.h>
 
-enum { ROW_WORK = 4 };
+enum { ROW_WORK = 6 };
+/* A rank leaves out what is this much nearer than the furthest triple: more is slower, and finer.
+ */
+enum { RANK_DEPTH = 8 };
 
 /* Bit i says whether byte i of 64 is `least` or more. */
 INLINE uint64_t bytes_from(const uint8_t *bytes, uint8_t least) {
@@ -41,33 +44,45 @@ INLINE uint64_t up_to(size_t state) {
     return UINT64_MAX >> (63 - state % 64);
 }
 
+/* It looks for triples of the set at distance `least` or more. */
 struct triple_query {
     const struct triple_table *triples;
     const uint64_t *set;
     uint8_t least;
     struct witnesses *witnesses;
+    uint32_t furthest;
     uint64_t rows; /* that were read */
 };
 
-/* `thirds` is limb w of the states that make a far triple with p and q. */
-static void add_triples(const struct triple_query *query, size_t p, size_t q, size_t w,
-                        uint64_t thirds) {
+/* `thirds` is limb w of the states that make such a triple with p and q. */
+typedef void (*triple_action)(struct triple_query *query, size_t p, size_t q, size_t w,
+                              uint64_t thirds);
+
+static void add_witnesses(struct triple_query *query, size_t p, size_t q, size_t w,
+                          uint64_t thirds) {
     struct witnesses *witnesses = query->witnesses;
     size_t limbs = set_limbs(query->triples->states);
     for (; thirds && witnesses->count < MOST_WITNESSES; thirds &= thirds - 1) {
         size_t s = 64 * w + lowest_bit(thirds);
         uint64_t *tuple = witnesses->tuples + witnesses->count * limbs;
-        memset(tuple, 0, limbs * sizeof *tuple);
-        set_add(tuple, (uint32_t)p);
-        set_add(tuple, (uint32_t)q);
-        set_add(tuple, (uint32_t)s);
+        for (size_t v = 0; v < limbs; v++)
+            tuple[v] = bit_in_limb(p, v) | bit_in_limb(q, v) | bit_in_limb(s, v);
         witnesses->bounds[witnesses->count] = query->triples->distances[triple_row(p, q) + s];
         witnesses->count++;
     }
 }
 
-/* The far triples whose largest state is p. Rows without any far triple are not read. */
-INLINE void scan_layer(struct triple_query *query, size_t p) {
+/* From here on only further triples matter. */
+INLINE void raise_furthest(struct triple_query *query, size_t p, size_t q, size_t w,
+                           uint64_t thirds) {
+    const uint8_t *distances = query->triples->distances + triple_row(p, q) + 64 * w;
+    for (; thirds; thirds &= thirds - 1)
+        query->furthest = MAX(query->furthest, distances[lowest_bit(thirds)]);
+    query->least = (uint8_t)MIN(query->furthest + 1, TRIPLE_FAR);
+}
+
+/* Acts on the triples whose largest state is p. Rows in which none is far enough are not read. */
+INLINE void scan_layer(struct triple_query *query, size_t p, triple_action action) {
     const uint64_t *set = query->set;
     const uint8_t *tops = query->triples->row_tops + p * query->triples->states;
     const uint8_t *layer = query->triples->distances + triple_row(p, 0);
@@ -83,7 +98,7 @@ INLINE void scan_layer(struct triple_query *query, size_t p) {
                 uint64_t thirds = bytes_from(row + 64 * w, query->least) & set[w];
                 thirds &= w == v ? up_to(q) : UINT64_MAX;
                 if (__builtin_expect(thirds != 0, 0))
-                    add_triples(query, p, q, w, thirds);
+                    action(query, p, q, w, thirds);
             }
         }
     }
@@ -93,11 +108,34 @@ static uint64_t far_triples(const struct triple_table *triples, const uint64_t *
                             struct witnesses *witnesses) {
     if (left >= TRIPLE_FAR)
         return 0;
-    struct triple_query query = {triples, set, (uint8_t)(left + 1), witnesses, 0};
-    for (size_t w = 0; w < set_limbs(triples->states); w++)
-        for (uint64_t bits = set[w]; bits && witnesses->count < MOST_WITNESSES; bits &= bits - 1)
-            scan_layer(&query, 64 * w + lowest_bit(bits));
+    struct triple_query query = {triples, set, (uint8_t)(left + 1), witnesses, 0, 0};
+    for (size_t w = 0; w < set_limbs(triples->states); w++) {
+        uint64_t firsts = bytes_from(triples->layer_tops + 64 * w, query.least) & set[w];
+        for (; firsts && witnesses->count < MOST_WITNESSES; firsts &= firsts - 1)
+            scan_layer(&query, 64 * w + lowest_bit(firsts), add_witnesses);
+    }
     return ROW_WORK * query.rows;
+}
+
+/* Larger states have more triples, so they come first. */
+static double rank(const struct triple_table *triples, const uint64_t *set, uint32_t left,
+                   const double *weights, uint64_t *work) {
+    struct triple_query query = {.triples = triples, .set = set};
+    uint32_t furthest = 0;
+    double sum = 0;
+    for (size_t w = set_limbs(triples->states); w > 0; w--) {
+        for (uint64_t bits = set[w - 1]; bits && furthest <= left;) {
+            size_t top = 63 - (size_t)__builtin_clzll(bits);
+            bits ^= (uint64_t)1 << top;
+            query.least = (uint8_t)(MAX(furthest, RANK_DEPTH) - RANK_DEPTH + 1);
+            query.furthest = 0;
+            scan_layer(&query, 64 * (w - 1) + top, raise_furthest);
+            furthest = MAX(furthest, query.furthest);
+            sum += weights[query.furthest];
+        }
+    }
+    *work += ROW_WORK * query.rows;
+    return furthest <= left ? sum : INFINITY;
 }
 
 #endif
