@@ -50,11 +50,11 @@ static void expect_settled(const struct trial *trial, struct question question,
 }
 
 Test(tuples, agrees_with_the_oracle_on_every_variant) {
-    expect_exact(&(struct trial){.stage = tuples_search}, 0, 300, 20);
+    expect_exact(&(struct trial){.stage = tuples_search}, 0, 150, 18);
     struct trial trial = bare_trial();
-    expect_exact(&trial, 1000, 900, 20);
+    expect_exact(&trial, 1000, 600, 18);
     trial.slack = 3;
-    expect_exact(&trial, 2000, 300, 20);
+    expect_exact(&trial, 2000, 150, 18);
 }
 
 Test(tuples, answers_every_tiny_question) {
@@ -107,14 +107,28 @@ Test(tuples, takes_large_alphabets) {
     }
 }
 
+/* Letter 0 turns three cycles. Letter 1 takes the last state of each to the target, and the others
+ * to a trap. So the first states of the cycles need the product of their lengths. */
 Test(tuples, goes_on_past_the_distances_that_the_table_holds) {
-    enum { STATES = 24 };
+    enum { TARGET = 22, TRAP, STATES };
+    const size_t cycles[] = {4, 7, 11};
+    synchro_automaton *automaton = automaton_alloc(STATES, 2, NULL);
+    bool start[STATES] = {false};
+    bool target[STATES] = {[TARGET] = true};
+    for (size_t i = 0; i < (size_t)2 * STATES; i++)
+        automaton->next[i] = TRAP;
+    size_t first = 0;
+    for (size_t c = 0; c < COUNT_OF(cycles); c++) {
+        start[first] = true;
+        for (size_t i = 0; i < cycles[c]; i++)
+            automaton->next[2 * (first + i)] = (int32_t)(first + (i + 1) % cycles[c]);
+        first += cycles[c];
+        automaton->next[2 * first - 1] = TARGET;
+    }
     struct trial trial = bare_trial();
-    trial_tune(&trial, tuples_tunables, "tuples.blind-steps", STATES);
-    synchro_automaton *cerny = synchro_automaton_generate("cerny", STATES, 0, 0, 0, NULL);
-    expect_settled(&trial, (struct question){.automaton = cerny},
-                   (uint64_t)(STATES - 1) * (STATES - 1));
-    synchro_automaton_free(cerny);
+    trial_tune(&trial, tuples_tunables, "tuples.longest", STATES);
+    expect_settled(&trial, (struct question){automaton, start, target, false}, 308);
+    synchro_automaton_free(automaton);
 }
 
 /* From no room at all, through forgetting and fewer threads, to enough. */

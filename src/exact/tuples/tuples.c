@@ -20,9 +20,8 @@ const struct tunable tuples_tunables[] = {
     [TUPLES_AUDIT_PERIOD] = {"tuples.audit-period", 32, 1, 1e9,
                              "tuples learned for each one checked: cheaper, and blinder to rare "
                              "faults"},
-    [TUPLES_BLIND_STEPS] = {"tuples.blind-steps", 4, 0, 1e4,
-                            "letters a state that are tried while no word is known, before history "
-                            "takes over"},
+    [TUPLES_LONGEST] = {"tuples.longest", 4, 0, 1e4,
+                        "letters a state that the stage tries before history takes over"},
     {0},
 };
 
@@ -33,7 +32,7 @@ static const double RANDOM_PAIR_LOGS = 2.5, RANDOM_PAIR_MARGIN = 5, LEAST_SHARE_
  * beam's share, but only so many times. */
 enum { FIRST_BEAM = 4, BEAM_GROWTH = 3, MOST_BEAM_MISSES = 2, BEAM_IMAGE_WORK = 1000 };
 /* Bounds and depths are 32-bit numbers. */
-static const uint64_t LONGEST = (uint64_t)1 << 30;
+static const uint64_t MOST_LETTERS = (uint64_t)1 << 30;
 
 static double setting(const struct search *search, int which) {
     return tuned(search->tuning, &tuples_tunables[which]);
@@ -96,13 +95,13 @@ static bool build_tables(struct tuples *tuples) {
     return true;
 }
 
-static uint64_t blind_length(const struct search *search) {
-    return (uint64_t)(setting(search, TUPLES_BLIND_STEPS) * search->question.automaton->states);
+static uint64_t longest_word(const struct search *search) {
+    return (uint64_t)(setting(search, TUPLES_LONGEST) * search->question.automaton->states);
 }
 
 static uint32_t beam_letters(const struct search *search) {
-    uint64_t letters = search->upper == SYNCHRO_NO_WORD ? blind_length(search) : search->upper - 1;
-    return (uint32_t)MIN(letters, LONGEST);
+    uint64_t letters = search->upper == SYNCHRO_NO_WORD ? longest_word(search) : search->upper - 1;
+    return (uint32_t)MIN(letters, MOST_LETTERS);
 }
 
 /* The next pass waits until all passes with it are within their share of the search's work. */
@@ -180,16 +179,15 @@ static synchro_code begin_length(struct tuples *tuples, synchro_error *error) {
         tuples->last_lengths[0] = tuples->length_work;
         tuples->length_work = 0;
     }
-    if (length > LONGEST || !rounds_begin(tuples, (uint32_t)length))
+    if (length > MOST_LETTERS || !rounds_begin(tuples, (uint32_t)length))
         return fail_memory(error, "the path of the search");
     return SYNCHRO_OK;
 }
 
-/* Tries each length from the lower bound on, until `work` is done. While no word is known, it tries
- * none beyond `last_blind`. */
+/* Tries each length from the lower bound to `last_length`, until `work` is done. */
 static synchro_code advance(struct tuples **engine, struct search *search, double work,
-                            uint64_t last_blind, synchro_error *error) {
-    if (search->question.dropping || search_settled(search))
+                            uint64_t last_length, synchro_error *error) {
+    if (search->question.dropping || search_settled(search) || search->lower > last_length)
         return SYNCHRO_OK;
     double end = work + (*engine ? (double)(*engine)->work : 0);
     if (!*engine)
@@ -201,8 +199,7 @@ static synchro_code advance(struct tuples **engine, struct search *search, doubl
     synchro_code code = SYNCHRO_OK;
     while (!code && !search_settled(search) && !search_stopped(search)) {
         double left = end - (double)tuples->work;
-        bool is_blind = search->upper == SYNCHRO_NO_WORD && search->lower > last_blind;
-        if (left < 1 || is_blind)
+        if (left < 1 || search->lower > last_length)
             break;
         if (!rounds_are_ready(tuples, search->lower)) {
             code = begin_length(tuples, error);
@@ -225,7 +222,7 @@ synchro_code tuples_turn(struct tuples **engine, struct search *search, double w
 
 synchro_code tuples_search(struct search *search, synchro_error *error) {
     struct tuples *engine = NULL;
-    synchro_code code = advance(&engine, search, INFINITY, blind_length(search), error);
+    synchro_code code = advance(&engine, search, INFINITY, longest_word(search), error);
     tuples_close(engine);
     if (code || search_settled(search) || search_stopped(search))
         return code;

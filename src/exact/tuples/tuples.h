@@ -10,13 +10,13 @@ enum {
     TUPLES_ROUND_WORK,
     TUPLES_BEAM_SHARE,
     TUPLES_AUDIT_PERIOD,
-    TUPLES_BLIND_STEPS,
+    TUPLES_LONGEST,
 };
 extern const struct tunable tuples_tunables[];
 
 /* A stage for any question but a dropping one, which it declines. It needs no upper bound, raises
- * the lower one length by length, and improves the word on the way. It cannot show that there is no
- * word, so past `tuples.blind-steps` without one it hands the question to history_search. */
+ * the lower one length by length, and improves the word on the way. It is slow on very long
+ * words and cannot show that there is none, so past `tuples.longest` it calls on history_search. */
 synchro_code tuples_search(struct search *search, synchro_error *error);
 
 /* Whether distances are likely to prune here, and their table fits the budget. It reads only the
