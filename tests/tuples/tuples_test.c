@@ -198,7 +198,7 @@ static bool looks_promising(const char *family, uint32_t states, uint32_t letter
     struct attempt attempt;
     attempt_run(&attempt, &(struct trial){.stage = greedy_word},
                 (struct question){.automaton = automaton}, 0);
-    bool promising = tuples_look_promising(&attempt.search);
+    bool promising = tuples_look_promising(&attempt.search, (double)attempt.search.lower);
     attempt_end(&attempt, attempt.search.lower);
     synchro_automaton_free(automaton);
     return promising;

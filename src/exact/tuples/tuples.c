@@ -38,13 +38,12 @@ static double setting(const struct search *search, int which) {
     return tuned(search->tuning, &tuples_tunables[which]);
 }
 
-bool tuples_look_promising(const struct search *search) {
+bool tuples_look_promising(const struct search *search, double furthest_pair) {
     const synchro_automaton *automaton = search->question.automaton;
     if (search->question.dropping || automaton->letters < 2)
         return false;
     if (triple_table_bytes(automaton->states) > budget_left(search->budget))
         return false;
-    double furthest_pair = (double)search->lower;
     double logarithm = log(automaton->states) / log(automaton->letters);
     if (furthest_pair < RANDOM_PAIR_LOGS * logarithm + RANDOM_PAIR_MARGIN)
         return false;

@@ -19,10 +19,9 @@ extern const struct tunable tuples_tunables[];
  * words and cannot show that there is none, so past `tuples.longest` it calls on history_search. */
 synchro_code tuples_search(struct search *search, synchro_error *error);
 
-/* Whether distances are likely to prune here, and their table fits the budget. It reads only the
- * bounds, in constant time: call it after the pair test and a greedy word, before any stage that
- * raises the lower bound further. */
-bool tuples_look_promising(const struct search *search);
+/* Whether distances are likely to prune here, and their table fits the budget. It takes constant
+ * time: call it after a greedy word, with the distance that the pair test found. */
+bool tuples_look_promising(const struct search *search, double furthest_pair);
 
 /* The engine in turns. Work is counted over all threads, in units of about a nanosecond. */
 struct tuples;
