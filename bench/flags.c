@@ -106,12 +106,20 @@ const struct command_line micro_line = {
     .flags = (const struct flag[]){{"n", "STATES", "of the automaton (default: 300)", 0}, {0}},
 };
 
-/* Fills the fields that all commands have. */
-static synchro_code parse(const struct command_line *line, int argc, char **argv,
-                          struct arguments *arguments, struct flags *flags, synchro_error *error) {
+synchro_code flags_parse_line(const struct command_line *line, int argc, char **argv,
+                              struct arguments *arguments, synchro_error *error) {
     synchro_error cause;
     if (arguments_parse(line, argc, argv, NULL, arguments, &cause) != PARSE_DONE)
         return fail(error, cause.code, "%s; try --help", cause.message);
+    return SYNCHRO_OK;
+}
+
+/* Fills the fields that all commands have. */
+static synchro_code parse(const struct command_line *line, int argc, char **argv,
+                          struct arguments *arguments, struct flags *flags, synchro_error *error) {
+    synchro_code code = flags_parse_line(line, argc, argv, arguments, error);
+    if (code)
+        return code;
     *flags = (struct flags){.help = arguments->help,
                             .files = arguments->operands,
                             .file_count = arguments->operand_count};

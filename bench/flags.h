@@ -20,6 +20,8 @@ struct flags {
 extern const struct command_line experiment_line, merge_line, micro_line;
 
 /* argv[0] is the name of the command. These move the operands to the front of argv. */
+synchro_code flags_parse_line(const struct command_line *line, int argc, char **argv,
+                              struct arguments *arguments, synchro_error *error);
 synchro_code flags_parse(struct flags *flags, int argc, char **argv, synchro_error *error);
 synchro_code flags_parse_merge(struct flags *flags, int argc, char **argv, synchro_error *error);
 synchro_code flags_parse_micro(struct flags *flags, int argc, char **argv, synchro_error *error);

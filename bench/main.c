@@ -1,5 +1,6 @@
 /* synchro-bench: the table of commands, and the choice among them. */
 #include "base/topology.h"
+#include "choice.h"
 #include "experiment.h"
 #include "merge.h"
 #include "micro/micro.h"
@@ -51,6 +52,9 @@ static const struct command {
     {.about = "single large automata: words, times, memory, or bounds",
      .experiment = {"large", "random", "500x10,570x3,600x1", "auto", .count = 1, .time_limit = 3600,
                     .parallel = true}},
+    {.about = "auto against the best engine, on every family and variant",
+     .experiment = {.name = "choice"},
+     .main = choice_command},
     {.about = "join results files; say what is missing or doubled; summarize",
      .experiment = {.name = "merge"},
      .main = merge_command},
@@ -73,6 +77,7 @@ static void list_commands(FILE *out) {
 
 static void describe_commands(enum help_form form) {
     help_print(&experiment_line, form);
+    help_print(&choice_line, form);
     help_print(&merge_line, form);
     help_print(&micro_line, form);
 }
