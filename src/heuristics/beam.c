@@ -10,7 +10,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { WIDTH, RANK, FIRST_WIDTH, SHARE, HORIZON };
+enum { WIDTH, RANK, FIRST_WIDTH, SHARE, MOST_WORK, HORIZON };
 
 const struct tunable beam_tunables[] = {
     [WIDTH] = {"beam.width", 0, 0, 1e9,
@@ -18,6 +18,8 @@ const struct tunable beam_tunables[] = {
     [RANK] = {"beam.rank", 1, 0, 1, "0 ranks sets by size, 1 by the weight of their states"},
     [FIRST_WIDTH] = {"beam.first-width", 64, 1, 1e9, "the adaptive beam's first pass"},
     [SHARE] = {"beam.share", 0.03, 0, 1e9, "the adaptive beam's share of the exact search's work"},
+    [MOST_WORK] = {"beam.most-work", 5e9, 0, 1e300,
+                   "the adaptive beam's dearest pass, in units of about a nanosecond"},
     [HORIZON] = {"beam.horizon", 8, 0, 64, "random letters behind a state's weight"},
     {0},
 };

@@ -257,7 +257,8 @@ static void draw_bound(struct pair_builder *b) {
     const bool *start = search->question.start;
     uint32_t farthest = 0;
     if (table->total && !start) {
-        search_raise_lower(search, b->mark - 1);
+        table->farthest = b->mark - 1;
+        search_raise_lower(search, table->farthest);
         return;
     }
     for (uint32_t q = 0; q < b->states && !effort_spend(&b->effort, q); q++) {
@@ -272,6 +273,7 @@ static void draw_bound(struct pair_builder *b) {
             }
         }
     }
+    table->farthest = farthest;
     search_raise_lower(search, farthest);
 }
 

@@ -15,6 +15,7 @@ struct pair_table {
     void *cells;
     unsigned width;       /* bytes a cell: the least that the distances need */
     bool total;           /* every pair merges */
+    uint32_t farthest;    /* the largest distance of two start states, if they all merge */
     struct pair *nearest; /* the first few pairs of distinct states, by rising distance */
     size_t nearest_count;
     /* Eppstein's word, if pair_search.h found it. Only that stage offers it, so that the other

@@ -4,6 +4,7 @@
 
 #include "plan/run.h"
 
+enum { FEW_STATES, HOPELESS_WORK, BLIND_STEPS, LOYALTY, LEAST_TURN };
 extern const struct tunable pipeline_tunables[];
 
 /* A NULL engine is `auto`. */

@@ -10,6 +10,7 @@
 #include "exact/history/history.h"
 #include "exact/layered/layered.h"
 #include "exact/short_words/short_words.h"
+#include "exact/subsets/best_first.h"
 #include "exact/subsets/subsets.h"
 #include "exact/tuples/tuples.h"
 #include "heuristics/beam.h"
@@ -39,6 +40,7 @@ const struct stage stages[] = {
     {"synchrop", greedy_synchrop, GREEDY, NULL, NULL},
     {"synchropl", greedy_synchropl, GREEDY, NULL, NULL},
     {"fastsynchro", greedy_fastsynchro, GREEDY, NULL, NULL},
+    {"best-first", best_first_search, STAGE_PAIRS | STAGE_DROPPING, NULL, NULL},
     {"beam", beam_fixed, STAGE_HEURISTIC, beam_keys, perform_beam},
     {"beam-adaptive", beam_adaptive, 0, NULL, NULL},
     {"short-words", short_words_search, 0, NULL, NULL},

@@ -13,6 +13,7 @@
 struct devices;
 struct ledger;
 struct pair_table;
+struct turn;
 
 /* Every variant comes down to this: a shortest word that takes all of `start` to one state of
  * `target`, in a complete automaton. Undefined transitions lead to a dead state, the last one. */
@@ -40,6 +41,7 @@ struct search {
     struct devices *devices;     /* NULL: the CPU alone */
     struct ledger *ledger;       /* NULL: nothing outlasts a pass, and no rank helps */
     const struct tuning *tuning; /* NULL: the defaults */
+    struct turn *turn;           /* NULL: an engine runs to its end */
     double deadline;             /* on clock_seconds; infinite by default */
     synchro_callback callback;
     void *user;

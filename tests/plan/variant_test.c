@@ -137,6 +137,13 @@ Test(variant, the_default_pipeline_agrees_with_a_naive_search) {
     check_seeded(NULL, true, true, 6000);
 }
 
+Test(variant, engines_that_race_in_tiny_turns_agree) {
+    check_seeded(OPTIONS("tune", "auto.few-states=0", "tune", "short-words.size=0", "tune",
+                         "auto.least-turn=1", "tune", "auto.loyalty=1.1", "tune",
+                         "history.probe-work=0", "tune", "history.probe-share=0.5"),
+                 true, true, 3000);
+}
+
 Test(variant, every_engine_that_takes_variants_agrees) {
     check_seeded(OPTIONS("engine", "subsets"), true, true, 2000);
     check_seeded(OPTIONS("engine", "history"), true, false, 2000);

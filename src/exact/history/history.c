@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "exact/history/sides.h"
 #include "exact/subsets/subsets.h"
+#include "heuristics/beam.h"
 
 #include <math.h>
 
@@ -22,40 +23,44 @@ const struct tunable history_tunables[] = {
                             "the probe's free work, in units of k n^2: it settles more automata, "
                             "and delays the others"},
     [HISTORY_PROBE_FLATNESS] = {"history.probe-flatness", 1.0 / 16, 0, 1e9,
-                                "the probe goes on while a level costs this share of all before "
-                                "it: more bears with faster growth"},
-    [HISTORY_PROBE_SHARE] = {"history.probe-share", 1.0 / 32, 0, 1e9,
-                             "the probe's work as a share of the bitmap search's worst case"},
+                                "work that grows by less than this share a letter is forecast as "
+                                "a polynomial: more bears with faster growth"},
+    [HISTORY_PROBE_SHARE] =
+        {"history.probe-share", 1.0 / 32, 0, 1e9,
+         "the share of the favourite engine's work that measuring each other one "
+         "may take: fewer wrong choices, and a later start"},
     {0},
 };
 
 /* A level is abandoned for the other side's once it costs this many times that side's estimate. */
 enum { PATIENCE = 4 };
-/* Past this many states the probe's free work grows only linearly, so that the beam is not kept
- * waiting. */
-enum { PROBE_STATES = 500 };
-/* The probe also goes on if the levels left to the upper bound, each this much dearer than the one
- * before, cost no more than it has spent. */
-static const double LEVEL_GROWTH = 1.5;
+/* What a unit of the index's work takes, once that has outgrown the first cache. */
+static const double TURN_SCALE = 2;
+/* The probe's rival is a beam of this width, and its free work at most one part in so many of that.
+ */
+enum { PROBE_BEAM_WIDTH = 256, PROBE_PARTS = 4 };
 
-struct probe {
-    double free_work, flatness, most_work;
-};
+static double setting(const struct search *search, int which) {
+    return tuned(search->tuning, &history_tunables[which]);
+}
 
-/* Under polynomial growth a level is an ever smaller share of the work before it; under exponential
- * growth that share stays the same. */
-static bool is_promising(const struct history *h, const struct probe *probe, uint64_t estimate) {
-    double spent = (double)h->effort.work, next = (double)estimate;
-    double gap = (double)(h->search->upper - 1 - h->sides[0].depth - h->sides[1].depth);
-    if (isfinite(probe->most_work))
-        return spent + next <= probe->most_work;
-    return spent + next <= probe->free_work || next <= spent * probe->flatness ||
-           next * (pow(LEVEL_GROWTH, gap) - 1) / (LEVEL_GROWTH - 1) <= spent;
+/* The singletons are stored, and a small alphabet is applied to each. */
+static bool may_open(const struct search *search, struct turn *turn) {
+    const synchro_automaton *automaton = search->question.automaton;
+    double letters = fmin(automaton->letters, setting(search, HISTORY_SLICED_LETTERS));
+    double work = letters * automaton->states * (automaton->states + CANDIDATE_WORK);
+    return !turn || work <= turn->free_work || turn_allows_plan(turn, work, search->upper);
+}
+
+static bool may_add_level(const struct history *h, const struct side *side, struct turn *turn) {
+    double length = (double)(h->sides[0].depth + h->sides[1].depth + 1);
+    double work = TURN_SCALE * (double)(h->effort.work + side->estimate);
+    return turn_allows_step(turn, (struct milestone){length, work}, work, h->search->upper);
 }
 
 /* Each new set is tested against the whole other side, so no word has `depth + depth` letters or
  * fewer, and the first meeting gives a shortest one. A side without new sets has shown them all. */
-static synchro_code add_levels(struct history *h, const struct probe *probe) {
+static synchro_code add_levels(struct history *h, struct turn *turn) {
     struct search *search = h->search;
     const synchro_automaton *automaton = search->question.automaton;
     struct side *forward = &h->sides[0], *backward = &h->sides[1];
@@ -71,42 +76,44 @@ static synchro_code add_levels(struct history *h, const struct probe *probe) {
             return SYNCHRO_OK;
         }
         struct side *side = forward->estimate < backward->estimate ? forward : backward;
-        if (probe && !is_promising(h, probe, side->estimate))
+        if (!may_add_level(h, side, turn))
             return SYNCHRO_OK;
         uint64_t allowance = PATIENCE * MAX(forward->estimate, backward->estimate);
         enum level_outcome outcome = history_add_level(h, side, MAX(allowance, least_allowance));
         if (outcome == LEVEL_ENDED)
             return h->code;
         if (outcome == LEVEL_NO_ROOM)
-            return probe ? SYNCHRO_OK : history_deepen(h, side);
+            return turn ? SYNCHRO_OK : history_deepen(h, side);
     }
 }
 
-static synchro_code run(struct search *search, const struct probe *probe, synchro_error *error) {
-    if (search->question.dropping || search_settled(search))
+static synchro_code run(struct search *search, struct turn *turn, synchro_error *error) {
+    if (search->question.dropping || search_settled(search) || !may_open(search, turn))
         return SYNCHRO_OK;
     struct history h;
     enum level_outcome outcome = history_open(&h, search, error);
-    synchro_code code = outcome == LEVEL_ADDED ? add_levels(&h, probe) : h.code;
-    if (outcome == LEVEL_NO_ROOM && !probe)
+    synchro_code code = outcome == LEVEL_ADDED ? add_levels(&h, turn) : h.code;
+    if (outcome == LEVEL_NO_ROOM && !turn)
         code = fail_memory(error, "the first sets of the search");
     history_close(&h);
     return code;
 }
 
 synchro_code history_search(struct search *search, synchro_error *error) {
-    return run(search, NULL, error);
+    return run(search, search->turn, error);
+}
+
+/* Any other way starts with a beam, or takes the bitmap. */
+struct turn history_probe_turn(const struct search *search) {
+    const synchro_automaton *automaton = search->question.automaton;
+    double table = (double)automaton->letters * automaton->states * automaton->states;
+    double rival = fmin(beam_pass_work(search, PROBE_BEAM_WIDTH), subsets_cost(search));
+    double free_work = fmin(setting(search, HISTORY_PROBE_WORK) * table, rival / PROBE_PARTS);
+    double flatness = setting(search, HISTORY_PROBE_FLATNESS);
+    return (struct turn){.free_work = free_work, .rival = rival, .flatness = flatness};
 }
 
 synchro_code history_probe(struct search *search, synchro_error *error) {
-    const struct tuning *tuning = search->tuning;
-    const synchro_automaton *automaton = search->question.automaton;
-    double table =
-        (double)automaton->letters * automaton->states * MIN(automaton->states, PROBE_STATES);
-    struct probe probe = {.free_work = tuned(tuning, &history_tunables[HISTORY_PROBE_WORK]) * table,
-                          .flatness = tuned(tuning, &history_tunables[HISTORY_PROBE_FLATNESS]),
-                          .most_work = tuned(tuning, &history_tunables[HISTORY_PROBE_SHARE]) *
-                                       subsets_cost(search)};
-    /* Below that, the bitmap search is over before this one has started. */
-    return probe.most_work < probe.free_work ? SYNCHRO_OK : run(search, &probe, error);
+    struct turn own = history_probe_turn(search);
+    return run(search, search->turn ? search->turn : &own, error);
 }

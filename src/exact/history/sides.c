@@ -8,8 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CANDIDATE_WORK = 60 }; /* besides a unit for each state */
-
 /* The words of a candidate. The slot's low half is its size, and its high half says which candidate
  * takes this place in the order. */
 enum { SLOT, STEP, SET };

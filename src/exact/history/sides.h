@@ -7,6 +7,8 @@
 #include "exact/history/index.h"
 #include "exact/history/letters.h"
 
+enum { CANDIDATE_WORK = 60 }; /* besides a unit for each state */
+
 /* Each set reached within `depth` letters contains one of the first `level_end` sets, found no
  * later, or is doomed. Those from `level_begin` on took exactly `depth` letters. */
 struct side {

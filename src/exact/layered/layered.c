@@ -5,6 +5,7 @@
 #include "exact/layered/inheritance.h"
 #include "exact/layered/tuning.h"
 #include "heuristics/beam.h"
+#include "search/turn.h"
 
 #include <math.h>
 
@@ -71,6 +72,10 @@ static void make_way(struct pass *pass, size_t memory_before, double *beam_width
     if (pass_is_over(pass))
         return;
     struct search *search = pass->search;
+    if (!turn_allows_plan(search->turn, pass->shape.work, search->upper)) {
+        pass->ended = true;
+        return;
+    }
     size_t left = budget_left(search->budget);
     bool can_wait = memory_before - MIN(memory_before, left) <= left / WAITING_ROOM;
     widen_beam(pass, beam_width);
@@ -99,7 +104,7 @@ static uint64_t choose_length(const struct search *search, uint64_t wanted) {
 
 static synchro_code run_passes(struct search *search, double beam_width, synchro_error *error) {
     uint64_t next_length = 0;
-    while (!search_settled(search) && !search_stopped(search)) {
+    while (!search_settled(search) && !search_stopped(search) && !turn_is_over(search->turn)) {
         uint64_t length = choose_length(search, next_length);
         next_length = 0;
         search->share = 0;

@@ -6,6 +6,7 @@
 #include "exact/subsets/subsets.h"
 #include "heuristics/effort.h"
 #include "heuristics/reach.h"
+#include "search/turn.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -278,7 +279,12 @@ static synchro_code explore(struct bitmap *b, lanes *scratch, synchro_error *err
     struct effort effort = {.search = search};
     fill_table(b);
     restart(b);
+    double work = 0;
     while (!search_settled(search) && search->limit == LIMIT_NONE) {
+        work += (double)(b->count - b->batch_end) * subsets_set_work(&search->question);
+        struct milestone next = {(double)b->depth + 1, work};
+        if (!turn_allows_step(search->turn, next, work, search->upper))
+            break;
         if (!add_level(b, &effort))
             return fail_memory(error, "a level of subsets");
         if (effort.stopped)

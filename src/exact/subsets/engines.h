@@ -10,6 +10,13 @@ static inline uint32_t counted_states(const struct question *question) {
     return question->automaton->states - question->dropping;
 }
 
+/* Of expanding one set on the bitmap. Past the caches, each look at it costs more. */
+static inline double subsets_set_work(const struct question *question) {
+    enum { SET_WORK = 6, UNCACHED_SET_WORK = 16, CACHED_STATES = 23 };
+    bool cached = counted_states(question) <= CACHED_STATES;
+    return (double)question->automaton->letters + (cached ? SET_WORK : UNCACHED_SET_WORK);
+}
+
 /* The bytes of the bitmap and the tables, for at most 32 counted states. */
 size_t subsets_bitmap_bytes(const struct question *question);
 synchro_code subsets_bitmap(struct search *search, const uint32_t *reach, synchro_error *error);

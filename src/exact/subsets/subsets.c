@@ -4,6 +4,7 @@
 #include "exact/history/history.h"
 #include "exact/subsets/engines.h"
 #include "heuristics/reach.h"
+#include "search/turn.h"
 
 #include <math.h>
 
@@ -15,11 +16,11 @@ const struct tunable subsets_tunables[] = {
                               "spares sparse searches the bitmap, and delays dense ones"},
     [SUBSETS_TASK_IMAGES] = {"subsets.task-images", 1 << 16, 1, 1 << 20,
                              "images in one task: fewer hand-overs, and coarser sharing"},
+    [SUBSETS_PATIENCE] = {"best-first.patience", 32, 0, 1e9,
+                          "images tried for a merge, for each state and letter of the lower bound: "
+                          "more words, and longer where there is none"},
     {0},
 };
-
-/* Work for each set, besides that for each of its letters. */
-enum { SET_WORK = 6 };
 
 bool subsets_fits(const struct search *search) {
     return counted_states(&search->question) <=
@@ -31,7 +32,7 @@ double subsets_cost(const struct search *search) {
     const struct question *question = &search->question;
     if (!subsets_fits(search))
         return INFINITY;
-    return ldexp(SET_WORK + question->automaton->letters, (int)counted_states(question));
+    return ldexp(subsets_set_work(question), (int)counted_states(question));
 }
 
 /* Settles the questions that need no letter or have no start state. */
@@ -63,7 +64,7 @@ static synchro_code search_forward(struct search *search, synchro_error *error) 
         if (images > 16.0 * search->question.automaton->letters)
             code = subsets_hashed(search, reach, images, error);
         bool open = !search_settled(search) && search->limit == LIMIT_NONE;
-        if (open && (!code || code == SYNCHRO_ERROR_MEMORY))
+        if (open && !turn_is_over(search->turn) && (!code || code == SYNCHRO_ERROR_MEMORY))
             code = subsets_bitmap(search, reach, error);
     } else {
         code = subsets_hashed(search, reach, INFINITY, error);
@@ -74,7 +75,7 @@ static synchro_code search_forward(struct search *search, synchro_error *error) 
 
 synchro_code subsets_search(struct search *search, synchro_error *error) {
     synchro_code code = search_forward(search, error);
-    if (code != SYNCHRO_ERROR_MEMORY || search->question.dropping)
+    if (code != SYNCHRO_ERROR_MEMORY || search->question.dropping || search->turn)
         return code;
     search_warn(search, "the reachable subsets do not fit in memory: going on with history");
     return history_search(search, error);
