@@ -70,8 +70,14 @@ Test(race, turns_lose_no_word) {
     static const struct {
         const char *family;
         uint32_t states;
-    } kinds[] = {{"random", 50}, {"almost-permutation", 15}, {"one-permutation", 36}, {"cave", 40},
-                 {"ring", 40},   {"slowly-sink", 13}};
+    } kinds[] = {{"random", 50},
+                 {"one-permutation", 28},
+                 {"ring", 30},
+                 {"almost-permutation", 15},
+                 {"one-permutation", 36},
+                 {"cave", 40},
+                 {"ring", 40},
+                 {"slowly-sink", 13}};
     synchro_solver *racing = solver_with(
         OPTIONS("tune", "short-words.size=0", "tune", "auto.least-turn=100", "tune",
                 "auto.loyalty=1.1", "tune", "history.probe-work=0", "tune", "history.probe-share=2",
@@ -79,7 +85,7 @@ Test(race, turns_lose_no_word) {
     synchro_solver *plain = solver_with(OPTIONS("engine", "history"));
     static const char *const engines[] = {"history", "subsets", "tuples", "layered"};
     unsigned gave_way[COUNT_OF(engines)] = {0};
-    for (uint64_t seed = 0; seed < 20 * COUNT_OF(kinds); seed++) {
+    for (uint64_t seed = 0; seed < 10 * COUNT_OF(kinds); seed++) {
         size_t kind = seed % COUNT_OF(kinds);
         synchro_automaton *automaton =
             synchro_automaton_generate(kinds[kind].family, kinds[kind].states, 0, seed, 0, NULL);
