@@ -3,11 +3,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
-enum { WATCH_PERIOD = 1 << 12 };
-
-static unsigned rank_of(unsigned n, uint64_t map) {
-    return (unsigned)__builtin_popcount(map_image_of(n, map, UINT32_MAX));
-}
+enum { WATCH_PERIOD = 1 << 12, MOST_STATES_WITH_SHAPES = 8 };
 
 /* Counts the kernels that agree with `kernel` below `state`, and stores them unless `out` is NULL.
  * The rank is put above the digits, for sorting. */
@@ -15,7 +11,7 @@ static size_t list_kernels(unsigned n, uint64_t kernel, unsigned state, uint64_t
                            size_t count) {
     if (state == n) {
         if (out)
-            out[count] = kernel | map_entry(n, rank_of(n, kernel));
+            out[count] = kernel | map_entry(n, map_rank(n, kernel));
         return count + 1;
     }
     for (unsigned least = 0; least <= state; least++)
@@ -43,6 +39,38 @@ static bool find_kernels(struct catalog *catalog) {
         catalog->kernels[i] &= map_entry(n, 1) - 1;
     }
     return true;
+}
+
+static bool find_shapes(struct catalog *catalog) {
+    unsigned n = catalog->n;
+    if (n > MOST_STATES_WITH_SHAPES)
+        return true;
+    for (unsigned rank = 1; rank <= n; rank++) {
+        size_t kernels = catalog->first_of_rank[rank + 1] - catalog->first_of_rank[rank];
+        catalog->images_of_rank[rank] = factorial(n) / factorial(rank) / factorial(n - rank);
+        catalog->first_shape_of_rank[rank + 1] =
+            catalog->first_shape_of_rank[rank] + kernels * catalog->images_of_rank[rank];
+    }
+    struct map_shape *shape =
+        budget_alloc(catalog->budget, catalog->first_shape_of_rank[n + 1], sizeof *shape);
+    if (!shape)
+        return false;
+    catalog->shapes = shape;
+    for (size_t i = 0; i < catalog->kernel_count; i++) {
+        uint64_t kernel = catalog->kernels[i];
+        uint32_t first_image = (1U << map_rank(n, kernel)) - 1;
+        for (uint32_t image = first_image; image < 1U << n; image = next_subset(image))
+            shape_init(shape++, n, kernel, image);
+    }
+    return true;
+}
+
+const struct map_shape *catalog_shapes(const struct catalog *catalog, size_t kernel,
+                                       unsigned rank) {
+    if (!catalog->shapes)
+        return NULL;
+    size_t earlier = (kernel - catalog->first_of_rank[rank]) * catalog->images_of_rank[rank];
+    return &catalog->shapes[catalog->first_shape_of_rank[rank] + earlier];
 }
 
 static size_t type_count(const struct catalog *catalog) {
@@ -76,7 +104,7 @@ static bool find_types(struct catalog *catalog) {
     for (size_t i = 0; i < catalog->kernel_count; i++) {
         uint64_t kernel = catalog->kernels[i];
         struct map_type found = {0};
-        shape_init(&found.shape, catalog->n, kernel, (1U << rank_of(catalog->n, kernel)) - 1);
+        shape_init(&found.shape, catalog->n, kernel, (1U << map_rank(catalog->n, kernel)) - 1);
         size_t place = place_of_type(catalog, found.shape.type);
         size_t later = type_count(catalog) - place;
         struct map_type *types = catalog->types.items;
@@ -211,6 +239,8 @@ enum census_outcome catalog_init(struct catalog *catalog, unsigned n, struct bud
     *catalog = (struct catalog){.n = n, .budget = budget};
     if (!find_kernels(catalog))
         return OUTCOME_NO_MEMORY;
+    if (!find_shapes(catalog))
+        return OUTCOME_NO_MEMORY;
     if (!find_types(catalog))
         return OUTCOME_NO_MEMORY;
     struct orbit orbit = {.catalog = catalog, .watch = watch};
@@ -233,6 +263,7 @@ void catalog_free(struct catalog *catalog) {
     for (size_t i = 0; i < type_count(catalog); i++)
         budget_free(catalog->budget, types[i].forms);
     budget_free(catalog->budget, catalog->kernels);
+    budget_free(catalog->budget, catalog->shapes);
     pile_free(&catalog->types, catalog->budget);
     pile_free(&catalog->leaders, catalog->budget);
 }

@@ -22,6 +22,9 @@ struct catalog {
     uint64_t *kernels; /* by rank, and then by value */
     size_t kernel_count;
     size_t first_of_rank[MAP_MOST_STATES + 2];
+    /* By kernel, and then by image. NULL above 8 states, where a shape has many batches anyway. */
+    struct map_shape *shapes;
+    size_t first_shape_of_rank[MAP_MOST_STATES + 2], images_of_rank[MAP_MOST_STATES + 1];
     struct pile types;   /* struct map_type, by rising type */
     struct pile leaders; /* uint64_t: the maps that no renaming makes less */
 };
@@ -31,6 +34,8 @@ enum census_outcome catalog_init(struct catalog *catalog, unsigned n, struct bud
                                  struct watch watch);
 void catalog_free(struct catalog *catalog);
 
+/* Those of one kernel, or NULL. */
+const struct map_shape *catalog_shapes(const struct catalog *catalog, size_t kernel, unsigned rank);
 const struct map_type *catalog_type(const struct catalog *catalog, uint32_t type);
 
 #endif

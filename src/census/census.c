@@ -150,7 +150,8 @@ static synchro_code take_piece(struct census_run *census, const struct piece *pi
                                synchro_error *error) {
     if (piece->outcome == OUTCOME_NO_MEMORY)
         return fail_memory(error, "the census");
-    if (piece->outcome == OUTCOME_STOPPED)
+    /* Another rank may have met the time limit, or a signal, before this one. */
+    if (piece->outcome == OUTCOME_STOPPED && !census_stops(census))
         set_limit(census, "cancelled");
     if (piece->outcome || piece->first != census->tasks_done || census->listing_is_cut) {
         assert(census->limit);

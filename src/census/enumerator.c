@@ -1,6 +1,7 @@
 #include "census/enumerator.h"
 
 #include "base/util.h"
+#include "census/pruning.h"
 
 struct enumerator *enumerator_new(const struct terrain *terrain) {
     struct enumerator *enumerator = budget_alloc(terrain->catalog.budget, 1, sizeof *enumerator);
@@ -23,29 +24,6 @@ static bool push(struct enumerator *enumerator, uint64_t map) {
     batch_search_share(&enumerator->search, enumerator->terrain->catalog.n,
                        enumerator->prefix.length, map);
     return prefix_push(&enumerator->prefix, map);
-}
-
-/* Whether the prefix alone resets in fewer letters than are wanted. More letters keep that word. */
-static bool prefix_is_too_fast(const struct enumerator *enumerator) {
-    const struct census_question *question = &enumerator->terrain->question;
-    uint16_t queue[MOST_SETS];
-    uint16_t lengths[MOST_SETS]; /* 1 + that of a shortest word, or 0 */
-    memset(lengths, 0, sizeof *lengths << question->states);
-    queue[0] = (uint16_t)((1U << question->states) - 1);
-    lengths[queue[0]] = 1;
-    size_t end = 1;
-    for (size_t i = 0; i < end && lengths[queue[i]] <= question->min_length; i++) {
-        if (__builtin_popcount(queue[i]) == 1)
-            return true;
-        for (unsigned letter = 0; letter < enumerator->prefix.length; letter++) {
-            uint16_t image = enumerator->search.images[letter][queue[i]];
-            if (!lengths[image]) {
-                lengths[image] = lengths[queue[i]] + 1;
-                queue[end++] = image;
-            }
-        }
-    }
-    return false;
 }
 
 static bool append_listed(struct enumerator *enumerator, uint64_t last_map, unsigned threshold) {
@@ -132,12 +110,6 @@ static enum census_outcome walk_shape(struct enumerator *enumerator,
     return outcome;
 }
 
-/* The next larger number with as many bits set. */
-static uint32_t next_subset(uint32_t set) {
-    uint32_t carried = set + (set & -set);
-    return carried | (set ^ carried) >> 2 >> __builtin_ctz(set);
-}
-
 /* In a strongly connected automaton, some letter enters each state. */
 static uint32_t states_to_enter(const struct enumerator *enumerator) {
     const struct census_question *question = &enumerator->terrain->question;
@@ -149,25 +121,41 @@ static uint32_t states_to_enter(const struct enumerator *enumerator) {
     return states;
 }
 
-static enum census_outcome walk_kernel(struct enumerator *enumerator, uint64_t kernel) {
-    unsigned n = enumerator->terrain->catalog.n;
-    int rank = __builtin_popcount(map_image_of(n, kernel, UINT32_MAX));
+static bool shape_is_too_fast(const struct enumerator *enumerator, const struct map_shape *shape) {
+    const struct census_question *question = &enumerator->terrain->question;
+    if (!question->slow_only || !is_at_last_letter(enumerator))
+        return false;
+    return shape_longest_threshold(&enumerator->prefix, &enumerator->search, shape) <
+           question->min_length;
+}
+
+static enum census_outcome walk_kernel(struct enumerator *enumerator, size_t index) {
+    const struct catalog *catalog = &enumerator->terrain->catalog;
+    uint64_t kernel = catalog->kernels[index];
+    unsigned rank = map_rank(catalog->n, kernel);
+    const struct map_shape *stored = catalog_shapes(catalog, index, rank);
     uint32_t needed = states_to_enter(enumerator);
     enum census_outcome outcome = OUTCOME_DONE;
-    for (uint32_t image = (1U << rank) - 1; image < 1U << n && !outcome;
+    for (uint32_t image = (1U << rank) - 1; image < 1U << catalog->n && !outcome;
          image = next_subset(image)) {
-        struct map_shape shape;
+        struct map_shape made;
+        const struct map_shape *shape = stored ? stored++ : &made;
         if (needed & ~image)
             continue;
-        if (prefix_admits_shape(&enumerator->prefix, kernel, image, &shape))
-            outcome = walk_shape(enumerator, &shape);
+        if (!stored)
+            shape_init(&made, catalog->n, kernel, image);
+        if (shape_is_too_fast(enumerator, shape))
+            continue;
+        if (prefix_admits_shape(&enumerator->prefix, shape))
+            outcome = walk_shape(enumerator, shape);
     }
     return outcome;
 }
 
 static enum census_outcome walk_kernels(struct enumerator *enumerator, size_t first, size_t end) {
     const struct terrain *terrain = enumerator->terrain;
-    if (terrain->question.slow_only && prefix_is_too_fast(enumerator))
+    if (terrain->question.slow_only &&
+        prefix_is_too_fast(&enumerator->prefix, &enumerator->search, terrain->question.min_length))
         return OUTCOME_DONE;
     if (terrain->watch.stops(terrain->watch.context))
         return OUTCOME_STOPPED;
@@ -176,7 +164,7 @@ static enum census_outcome walk_kernels(struct enumerator *enumerator, size_t fi
     enum census_outcome outcome = OUTCOME_DONE;
     for (size_t i = MAX(first, terrain->catalog.first_of_rank[least_rank]); i < end && !outcome;
          i++)
-        outcome = walk_kernel(enumerator, terrain->catalog.kernels[i]);
+        outcome = walk_kernel(enumerator, i);
     return outcome;
 }
 

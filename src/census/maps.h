@@ -9,6 +9,8 @@
 /* With two letters or more. The tables for 12 states would take 10 GB. */
 enum { MAP_MOST_STATES = 11 };
 
+__extension__ typedef unsigned __int128 wide;
+
 static inline unsigned map_at(uint64_t map, unsigned state) {
     return (unsigned)(map >> 4 * state) & 15;
 }
@@ -30,6 +32,16 @@ static inline uint32_t map_image_of(unsigned n, uint64_t map, uint32_t set) {
     for (unsigned q = 0; q < n; q++)
         image |= (set >> q & 1) << map_at(map, q);
     return image;
+}
+
+static inline unsigned map_rank(unsigned n, uint64_t map) {
+    return (unsigned)__builtin_popcount(map_image_of(n, map, UINT32_MAX));
+}
+
+/* The next larger number with as many bits set. */
+static inline uint32_t next_subset(uint32_t set) {
+    uint32_t carried = set + (set & -set);
+    return carried | (set ^ carried) >> 2 >> __builtin_ctz(set);
 }
 
 uint64_t map_identity(unsigned n);

@@ -185,13 +185,11 @@ static bool find_keepers(struct prefix *prefix, uint64_t kernel, uint32_t image)
     return true;
 }
 
-bool prefix_admits_shape(struct prefix *prefix, uint64_t kernel, uint32_t image,
-                         struct map_shape *shape) {
-    if (!find_keepers(prefix, kernel, image))
+bool prefix_admits_shape(struct prefix *prefix, const struct map_shape *shape) {
+    struct letter greatest = {shape->type, shape->image, shape->kernel, UINT64_MAX};
+    if (letter_compare(&greatest, &prefix->letters[prefix->length - 1]) < 0)
         return false;
-    shape_init(shape, prefix->catalog->n, kernel, image);
-    struct letter greatest = {shape->type, image, kernel, UINT64_MAX};
-    return letter_compare(&greatest, &prefix->letters[prefix->length - 1]) > 0;
+    return find_keepers(prefix, shape->kernel, shape->image);
 }
 
 /* A tie that first changes the list at some letter makes it later there, unless `next` is renamed
@@ -224,28 +222,39 @@ static bool withstands_own_ties(const struct prefix *prefix, const struct letter
 }
 
 /* For a letter of the same type as the one before it, with which it may change places. */
-static bool admits_lane(const struct prefix *prefix, const struct batch *batch, unsigned lane) {
+static bool admits_lane(const struct prefix *prefix, const struct batch *batch, unsigned lane,
+                        bool matches_first) {
     const struct map_shape *shape = batch->shape;
-    const struct letter *first = &prefix->letters[0];
-    const struct letter *last = &prefix->letters[prefix->length - 1];
-    struct least_form form = {.map = UINT64_MAX};
-    if (shape->type == first->type)
-        form = prefix->first_type->forms[batch->first + lane];
-    if (form.map < first->map)
-        return false;
-    bool has_rivals = prefix->levels[prefix->length].has_rivals;
-    bool shares_shape = shape->image == last->image && shape->kernel == last->kernel;
-    if (form.map > first->map && !has_rivals && !shares_shape)
-        return true;
-
     struct letter next = {shape->type, shape->image, shape->kernel, batch_map(batch, lane)};
-    if (letter_compare(&next, last) < 0)
+    if (letter_compare(&next, &prefix->letters[prefix->length - 1]) < 0)
         return false;
-    if (has_rivals && !withstands_rivals(prefix, &next))
+    if (prefix->levels[prefix->length].has_rivals && !withstands_rivals(prefix, &next))
         return false;
-    if (form.map > first->map)
+    if (!matches_first)
         return true;
-    return withstands_own_ties(prefix, &next, map_then(batch->n, shape->places, form.renaming));
+    uint64_t renaming = prefix->first_type->forms[batch->first + lane].renaming;
+    return withstands_own_ties(prefix, &next, map_then(batch->n, shape->places, renaming));
+}
+
+/* The lanes whose map can be renamed to something below the first letter, and to that letter. */
+struct first_order {
+    lane_set below, equal;
+};
+
+static struct first_order compare_with_first(const struct prefix *prefix,
+                                             const struct batch *batch) {
+    const struct letter *first = &prefix->letters[0];
+    if (batch->shape->type != first->type)
+        return (struct first_order){0};
+    const struct least_form *forms = &prefix->first_type->forms[batch->first];
+    wide below = 0;
+    wide equal = 0;
+    for (unsigned lane = factorial(batch->free_blocks); lane--;) {
+        below = 2 * below + (forms[lane].map < first->map);
+        equal = 2 * equal + (forms[lane].map == first->map);
+    }
+    return (struct first_order){{(uint64_t)below, (uint64_t)(below >> 64)},
+                                {(uint64_t)equal, (uint64_t)(equal >> 64)}};
 }
 
 lane_set prefix_admitted_lanes(const struct prefix *prefix, const struct batch *batch) {
@@ -255,11 +264,18 @@ lane_set prefix_admitted_lanes(const struct prefix *prefix, const struct batch *
     for (size_t i = 0; i < level->keepers.size / sizeof *keepers && lane_set_any(lanes); i++)
         lanes = batch_not_lessened(batch, lanes, keepers[i]);
     /* A letter of a later type stays last under every renaming. */
-    if (batch->shape->type > prefix->letters[prefix->length - 1].type)
+    const struct map_shape *shape = batch->shape;
+    const struct letter *last = &prefix->letters[prefix->length - 1];
+    if (shape->type > last->type)
         return lanes;
-    for (lane_set left = lanes; lane_set_any(left);) {
-        unsigned lane = lane_set_take(&left);
-        if (!admits_lane(prefix, batch, lane))
+    struct first_order order = compare_with_first(prefix, batch);
+    lanes &= ~order.below;
+    lane_set doubtful = lanes;
+    if (!level->has_rivals && (shape->image != last->image || shape->kernel != last->kernel))
+        doubtful &= order.equal;
+    while (lane_set_any(doubtful)) {
+        unsigned lane = lane_set_take(&doubtful);
+        if (!admits_lane(prefix, batch, lane, lane_set_any(order.equal & lane_set_of(lane))))
             lanes ^= lane_set_of(lane);
     }
     return lanes;

@@ -34,9 +34,8 @@ void prefix_free(struct prefix *prefix);
  * memory runs out. To remove letters, lower `length`. */
 bool prefix_push(struct prefix *prefix, uint64_t map);
 
-/* False if no map of this shape can come next. Otherwise fills `shape`. */
-bool prefix_admits_shape(struct prefix *prefix, uint64_t kernel, uint32_t image,
-                         struct map_shape *shape);
+/* False if no map of this shape can come next. */
+bool prefix_admits_shape(struct prefix *prefix, const struct map_shape *shape);
 /* The lanes that can come next, in a batch of the shape that was last admitted at this length. */
 lane_set prefix_admitted_lanes(const struct prefix *prefix, const struct batch *batch);
 

@@ -40,6 +40,7 @@ struct batch_search {
     struct fork forks[FORK_WIDTHS][MOST_SETS];
     unsigned fork_counts[FORK_WIDTHS];
     uint16_t slot_of_set[MOST_SETS], slot_of_blocks[MOST_SETS];
+    bool blocks_are_met[MOST_SETS];
     uint16_t slot_of_choices[(MOST_SETS >> FREE_BLOCKS) * (FREE_BLOCKS + 1)];
 
     _Alignas(64) lane_set values[2][MOST_SLOTS];

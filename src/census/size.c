@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/util.h"
-#include "census/maps.h"
 
 #include <assert.h>
 #include <math.h>

@@ -3,10 +3,9 @@
 #define SYNCHRO_CENSUS_SIZE_H
 
 #include "census/counts.h"
+#include "census/maps.h"
 
 #include <synchro/synchro.h>
-
-__extension__ typedef unsigned __int128 wide;
 
 static inline uint64_t common_divisor(uint64_t a, uint64_t b) {
     return b ? common_divisor(b, a % b) : a;

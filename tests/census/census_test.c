@@ -250,7 +250,7 @@ Test(census, shards_of_larger_sizes_agree_with_the_oracle) {
 }
 
 Test(census, pruning_keeps_every_slow_automaton) {
-    static const uint32_t sizes[][3] = {{3, 4, 1}, {4, 3, 1}, {5, 2, 1}, {6, 2, 4}};
+    static const uint32_t sizes[][3] = {{3, 4, 1}, {4, 3, 1}, {5, 2, 1}, {6, 2, 6}};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         uint32_t n = sizes[i][0];
         struct counts all = take(n, sizes[i][1], OPTIONS("threads", "1"), NULL);

@@ -94,17 +94,39 @@ INLINE void start_graph(struct graph_builder *builder) {
     fill_unions(builder->targets.low, batch->targets, FREE_BLOCKS);
     fill_unions(builder->targets.high, batch->targets + FREE_BLOCKS, still);
     memset(search->slot_of_set, 0, sizeof(uint16_t) << n);
-    memset(search->slot_of_blocks, 0, sizeof(uint16_t) << rank);
+    memset(search->blocks_are_met, 0, sizeof(bool) << rank);
     memset(search->slot_of_choices, 0, sizeof(uint16_t) * (FREE_BLOCKS + 1) << still);
     for (unsigned i = 0; i < n; i++) {
         search->slot_of_set[1U << i] = SLOT_MERGED;
         search->slot_of_blocks[1U << i] = SLOT_MERGED;
+        search->blocks_are_met[1U << i] = true;
     }
     search->fork_counts[FORK_NARROW] = 0;
     search->fork_counts[FORK_WIDE] = 0;
     builder->node_end = SLOT_ALL;
     builder->fork_start = slot_count(n);
     find_node(builder, (1U << n) - 1);
+}
+
+/* Leaves the blocks that each node meets as its last successor, and queues those that are new. No
+ * branch depends on a node. */
+INLINE unsigned expand_nodes(struct graph_builder *builder, unsigned first, unsigned shared,
+                             uint16_t *new_blocks) {
+    struct batch_search *search = builder->search;
+    unsigned count = 0;
+    for (unsigned node = first; node < builder->node_end; node++) {
+        unsigned set = search->sets[node];
+        uint16_t *successors = &search->successors[node * (shared + 1)];
+        unsigned blocks =
+            builder->blocks.low[set % (1U << LOW_STATES)] | builder->blocks.high[set >> LOW_STATES];
+        successors[shared] = (uint16_t)blocks;
+        new_blocks[count] = (uint16_t)blocks;
+        count += !search->blocks_are_met[blocks];
+        search->blocks_are_met[blocks] = true;
+        for (unsigned letter = 0; letter < shared; letter++)
+            successors[letter] = (uint16_t)find_node(builder, search->images[letter][set]);
+    }
+    return count;
 }
 
 /* Returns how many sets of two states or more the last letter can lead to in one lane. */
@@ -115,20 +137,19 @@ INLINE unsigned build_graph(struct batch_search *search, const struct batch *bat
     builder.batch = batch;
     start_graph(&builder);
     unsigned image_count = 0;
-    for (unsigned node = SLOT_ALL; node < builder.node_end; node++) {
-        unsigned set = search->sets[node];
-        uint16_t *successors = &search->successors[node * (shared + 1)];
-        unsigned blocks =
-            builder.blocks.low[set % (1U << LOW_STATES)] | builder.blocks.high[set >> LOW_STATES];
-        if (search->slot_of_blocks[blocks] == SLOT_UNSET) {
-            search->slot_of_blocks[blocks] = (uint16_t)add_fork(&builder, blocks);
-            image_count++;
-        }
-        successors[shared] = search->slot_of_blocks[blocks];
-        for (unsigned letter = 0; letter < shared; letter++)
-            successors[letter] = (uint16_t)find_node(&builder, search->images[letter][set]);
+    for (unsigned expanded = SLOT_ALL; expanded < builder.node_end;) {
+        uint16_t new_blocks[MOST_SETS];
+        unsigned count = expand_nodes(&builder, expanded, shared, new_blocks);
+        expanded = builder.node_end;
+        for (unsigned i = 0; i < count; i++)
+            search->slot_of_blocks[new_blocks[i]] = (uint16_t)add_fork(&builder, new_blocks[i]);
+        image_count += count;
     }
     assert(builder.node_end <= builder.fork_start);
+    for (unsigned node = SLOT_ALL; node < builder.node_end; node++) {
+        uint16_t *last = &search->successors[node * (shared + 1) + shared];
+        *last = search->slot_of_blocks[*last];
+    }
     search->node_end = builder.node_end;
     return image_count;
 }
