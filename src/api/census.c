@@ -12,7 +12,7 @@
 #include <stdlib.h>
 
 struct census_result {
-    synchro_census_result public;
+    synchro_census_result shown;
     struct census_question question;
     struct census_totals totals;
 };
@@ -140,23 +140,23 @@ static struct census_settings settings_of(const synchro_census *census) {
 static void publish(struct census_result *result) {
     const struct census_question *question = &result->question;
     struct census_counts *tally = &result->totals.tally;
-    synchro_census_result *public = &result->public;
-    *public = (synchro_census_result){.states = question->states,
-                                      .letters = question->letters,
-                                      .automata = tally->automata,
-                                      .thresholds = tally->thresholds,
-                                      .limit = result->totals.limit,
-                                      .share = result->totals.share,
-                                      .seconds = result->totals.seconds};
+    synchro_census_result *shown = &result->shown;
+    *shown = (synchro_census_result){.states = question->states,
+                                     .letters = question->letters,
+                                     .automata = tally->automata,
+                                     .thresholds = tally->thresholds,
+                                     .limit = result->totals.limit,
+                                     .share = result->totals.share,
+                                     .seconds = result->totals.seconds};
     for (size_t threshold = 0; threshold <= MOST_THRESHOLD; threshold++) {
         if (question->slow_only && threshold < question->min_length)
             tally->thresholds[threshold] = 0;
         if (tally->thresholds[threshold])
-        public->threshold_count = threshold + 1;
-        public->synchronizing += tally->thresholds[threshold];
+            shown->threshold_count = threshold + 1;
+        shown->synchronizing += tally->thresholds[threshold];
     }
     if (question->slow_only)
-    public->automata = public->synchronizing;
+        shown->automata = shown->synchronizing;
 }
 
 synchro_census_result *synchro_census_run(synchro_census *census, synchro_error *error) {
@@ -180,12 +180,12 @@ synchro_census_result *synchro_census_run(synchro_census *census, synchro_error 
     }
     result->question = census->question;
     publish(result);
-    return &result->public;
+    return &result->shown;
 }
 
 /* Printed here, since cJSON would round counts above 2^53. */
 static void print_json(FILE *out, const struct census_result *whole) {
-    const synchro_census_result *result = &whole->public;
+    const synchro_census_result *result = &whole->shown;
     const struct census_question *question = &whole->question;
     fprintf(out, "{\"schema\":1,\"states\":%u,\"letters\":%u", result->states, result->letters);
     if (question->strongly_connected)

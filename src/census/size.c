@@ -103,7 +103,7 @@ static double log_count(uint32_t states, uint32_t letters) {
 
 /* Roughly, on one thread. */
 static double seconds_each(uint32_t letters) {
-    return 2.5e-9 * letters * letters;
+    return 25e-9 * letters;
 }
 
 static synchro_code refuse_huge(uint32_t states, uint32_t letters, synchro_error *error) {
