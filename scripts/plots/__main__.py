@@ -1,4 +1,4 @@
-"""From the results of synchro-bench to figures, in PDF and PNG, and tables, in Markdown."""
+"""From results of synchro-bench or synchro census to figures (PDF, PNG) and Markdown tables."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 import canvas
+import censuses
 import length_figures
 import tables
 import time_figures
-from results import Case, ResultsError, load, population
+from results import Case, ResultsError, files_in, load, population
 
 # The figure's name, what draws it, and the experiment that it needs.
 FIGURES: list[tuple[str, Callable[[list[Case]], canvas.Chart | None], str]] = [
@@ -27,6 +28,26 @@ FIGURES: list[tuple[str, Callable[[list[Case]], canvas.Chart | None], str]] = [
 ]
 
 
+def read(paths: list[Path]) -> tuple[list[Case], list[censuses.Census]]:
+    files = list(files_in(paths))
+    # A pipe can be read only once, and is taken for runs.
+    counted = [file for file in files if file.is_file() and censuses.is_census(file)]
+    runs = [file for file in files if file not in counted]
+    cases = load(runs) if runs or not counted else []
+    return cases, censuses.load(counted)
+
+
+def draw_cases(cases: list[Case], folder: Path) -> None:
+    drawn = population(cases)
+    for name, draw, needs in FIGURES:
+        chart = draw(cases if name == "backends" else drawn)
+        if chart is None:
+            print(f"skipped {name}: it needs a run of {needs}", file=sys.stderr)
+        else:
+            chart.save(folder, name)
+            print(f"wrote {folder / name}.pdf and .png", file=sys.stderr)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="synchro-plots", description=__doc__)
     parser.add_argument(
@@ -36,23 +57,23 @@ def main() -> int:
     parser.add_argument("--tables-only", action="store_true", help="draw nothing")
     arguments = parser.parse_args()
     try:
-        cases = load(arguments.results)
+        cases, taken = read(arguments.results)
     except ResultsError as error:
         print(f"synchro-plots: {error}", file=sys.stderr)
         return 2
-    print(tables.report(cases))
+    if cases:
+        print(tables.report(cases))
+    for census in taken:
+        print(censuses.report(census))
     if arguments.tables_only:
         return 0
     try:
         arguments.out.mkdir(parents=True, exist_ok=True)
-        drawn = population(cases)
-        for name, draw, needs in FIGURES:
-            chart = draw(cases if name == "backends" else drawn)
-            if chart is None:
-                print(f"skipped {name}: it needs a run of {needs}", file=sys.stderr)
-            else:
-                chart.save(arguments.out, name)
-                print(f"wrote {arguments.out / name}.pdf and .png", file=sys.stderr)
+        if cases:
+            draw_cases(cases, arguments.out)
+        for census in taken:
+            censuses.draw(census, arguments.out)
+            print(f"wrote {arguments.out / census.question.name}.pdf and .png", file=sys.stderr)
     except OSError as error:
         print(f"synchro-plots: {error}", file=sys.stderr)
         return 1

@@ -157,12 +157,16 @@ def read_file(path: Path, cases: dict[tuple[str, Automaton], Case]) -> None:
             ) from error
 
 
-def load(paths: Iterable[Path]) -> list[Case]:
-    cases: dict[tuple[str, Automaton], Case] = {}
+def files_in(paths: Iterable[Path]) -> Iterator[Path]:
     for path in paths:
         inside = [*path.glob("*.jsonl"), *path.glob("*.jsonl.gz")]
-        for file in sorted(inside) if path.is_dir() else [path]:
-            read_file(file, cases)
+        yield from sorted(inside) if path.is_dir() else [path]
+
+
+def load(files: Iterable[Path]) -> list[Case]:
+    cases: dict[tuple[str, Automaton], Case] = {}
+    for file in files:
+        read_file(file, cases)
     if not cases:
         raise ResultsError("the files hold no runs")
     return list(cases.values())

@@ -2,6 +2,7 @@
 
 import gzip
 import importlib
+import json
 import math
 import random
 import sys
@@ -40,6 +41,22 @@ class Pictures(BenchTest):
                 self.assertTrue(picture.startswith(magic) and len(picture) > 5000)
         for words in ("kks2015 / sz2022", "growth for each", "a n^c", "by threshold", "throughput"):
             self.assertIn(words, printed)
+
+    def test_the_shards_of_a_census_add_up_to_one_histogram(self):
+        def write(shard, thresholds):
+            totals = {"schema": 1, "states": 3, "letters": 2, "shard": shard, "shards": 2}
+            totals |= {"automata": 37, "thresholds": thresholds}
+            listed = '{"schema":1,"threshold":4,"targets":[[1,1],[2,1],[0,2]]}'
+            (self.folder / f"{shard}.jsonl").write_text(f"{listed}\n{json.dumps(totals)}\n")
+
+        write(0, {"1": 15, "4": 1})
+        self.assertIn("INCOMPLETE: 1 of 2", self.bench(". --tables-only", program=PLOTS))
+        write(1, {"2": 30, "3": 4, "4": 1})
+        printed = self.bench(". 1.jsonl --out figures", program=PLOTS)
+        self.assertIn("74 up to renaming, of which 51 synchronize.\n", printed)
+        self.assertIn("| 4 | 2 |", printed)
+        picture = self.folder / "figures" / "census-n3-k2-in-2-shards.png"
+        self.assertTrue(picture.read_bytes().startswith(b"\x89PNG"))
 
     def test_a_bad_file_is_named(self):
         self.out.write_text("2 4\n")
