@@ -17,11 +17,11 @@ enum engine { HISTORY, SUBSETS, TUPLES, LAYERED, ENGINES };
 enum {
     BITMAP_SAVING = 32, /* subsets may take this much less than history, on the bitmap */
     HASHED_SAVING = 4,  /* and without it */
-    GUESS_SAVING = 12,  /* layered may take this much less than on a random automaton */
+    GUESS_SAVING = 12,  /* layered may take this much less than history, or a random automaton */
     BEAM_SAVING = 3,    /* and its beam may shorten a greedy word by this factor */
 };
-/* A turn for measuring must be so many times as long as the engine's last; and the favourite pauses
- * for such turns when it expects so many times more than when it was chosen. */
+/* A turn for measuring is 4 to 8 times as long as the engine's last. The favourite pauses for such
+ * turns when it expects 8 times more than when it was chosen. */
 enum { TURN_GROWTH = 4, STAKE_GROWTH = 8 };
 /* The longest such turn, which delays the first good bounds of a search that takes days. */
 static const double MOST_FREE_WORK = 3e7;
@@ -89,6 +89,16 @@ static double expect_of_tuples(const struct race *race) {
     return tuples_halfway(tuples->turn.engine, tuples->turn.spent);
 }
 
+/* Its own plan comes later. Where lists grow exponentially, but more slowly than in a random
+ * automaton, it still tends to beat history; unless letters move states only a little. */
+static double guess_layered(const struct race *race, double length) {
+    double guess = beam_guess_work(race->search, length);
+    const struct turn *history = &race->entrants[HISTORY].turn;
+    if (!turn_is_flat(history) && race->entrants[TUPLES].is_out)
+        guess = fmin(guess, expect_of_history(race));
+    return guess / GUESS_SAVING;
+}
+
 /* Layered keeps no history, so on very long words it meets the same sets again and again. */
 static double expect_of_layered(const struct race *race) {
     const struct search *search = race->search;
@@ -97,14 +107,14 @@ static double expect_of_layered(const struct race *race) {
         return INFINITY;
     if (race->beam_width == 0) {
         double length = fmax((double)search->lower, upper / BEAM_SAVING);
-        return first_beam_work(search) + beam_guess_work(search, length) / GUESS_SAVING;
+        return first_beam_work(search) + guess_layered(race, length);
     }
     double guess = beam_guess_work(search, upper);
     if (upper > search->question.automaton->states && guess > setting(race, HOPELESS_WORK))
         return INFINITY;
     if (race->entrants[LAYERED].had_turn)
         return turn_forecast(&race->entrants[LAYERED].turn, search->upper);
-    return guess / GUESS_SAVING;
+    return guess_layered(race, upper);
 }
 
 static double threads_of(const struct race *race, enum engine engine) {
@@ -195,13 +205,27 @@ static void take_turn(struct race *race, enum engine engine, double free_work, d
     entrant->is_out = !turn->gave_way;
 }
 
-/* Whether the engine's growth was judged on much less work than is now free for that. */
-static bool is_worth_measuring(const struct race *race, enum engine engine, double free_work) {
+/* The work on which the engine's growth was judged; infinite if more would tell nothing. */
+static double measured_work(const struct race *race, enum engine engine) {
     const struct turn *last = &race->entrants[engine].turn;
-    double measured = fmax(fmax(last->free_work, last->spent), setting(race, LEAST_TURN));
-    if (engine == LAYERED || free_work < TURN_GROWTH * measured)
+    if (engine == LAYERED || !isfinite(expect(race, engine)))
+        return INFINITY;
+    return fmax(fmax(last->free_work, last->spent), setting(race, LEAST_TURN));
+}
+
+/* Gives a longer turn to the engine that is least known, and says whether that was due. The turns
+ * grow by degrees, since any of them may settle the question. */
+static bool measure(struct race *race, enum engine best, double free_work) {
+    enum engine least_known = best;
+    for (enum engine engine = HISTORY; engine < ENGINES; engine++)
+        if (TURN_GROWTH * measured_work(race, engine) < measured_work(race, least_known))
+            least_known = engine;
+    double measured = measured_work(race, least_known);
+    if (free_work < TURN_GROWTH * measured)
         return false;
-    return isfinite(expect(race, engine));
+    double work = fmin(free_work, STAKE_GROWTH * measured);
+    take_turn(race, least_known, work, least_known == best ? work : expect(race, best));
+    return true;
 }
 
 /* Before the favourite starts, a share of its work goes to finding something better. */
@@ -215,16 +239,9 @@ static void advance(struct race *race, enum engine best) {
         race->beam_width = run_first_beam(race->run);
         return;
     }
-    if (is_worth_measuring(race, best, free_work)) {
-        take_turn(race, best, free_work, free_work);
+    bool took_turn = measure(race, best, free_work);
+    if (took_turn)
         return;
-    }
-    for (enum engine engine = HISTORY; engine < ENGINES; engine++) {
-        if (is_worth_measuring(race, engine, free_work)) {
-            take_turn(race, engine, free_work, stake);
-            return;
-        }
-    }
     enum engine second = favourite(race, best);
     double rival = second == ENGINES ? INFINITY : expect(race, second);
     double bar = rival * setting(race, LOYALTY);

@@ -36,6 +36,8 @@ const struct tunable history_tunables[] = {
 enum { PATIENCE = 4 };
 /* What a unit of the index's work takes, once that has outgrown the first cache. */
 static const double TURN_SCALE = 2;
+/* So few states give too little free work to see that growth is polynomial. This much does. */
+static const double BITMAP_PROBE = 5e5;
 /* The probe's rival is a beam of this width, and its free work at most one part in so many of that.
  */
 enum { PROBE_BEAM_WIDTH = 256, PROBE_PARTS = 4 };
@@ -109,6 +111,9 @@ struct turn history_probe_turn(const struct search *search) {
     double table = (double)automaton->letters * automaton->states * automaton->states;
     double rival = fmin(beam_pass_work(search, PROBE_BEAM_WIDTH), subsets_cost(search));
     double free_work = fmin(setting(search, HISTORY_PROBE_WORK) * table, rival / PROBE_PARTS);
+    if (subsets_fits(search))
+        free_work =
+            fmax(free_work, fmin(rival * setting(search, HISTORY_PROBE_SHARE), BITMAP_PROBE));
     double flatness = setting(search, HISTORY_PROBE_FLATNESS);
     return (struct turn){.free_work = free_work, .rival = rival, .flatness = flatness};
 }
