@@ -89,12 +89,16 @@ static double expect_of_tuples(const struct race *race) {
     return tuples_halfway(tuples->turn.engine, tuples->turn.spent);
 }
 
-/* Its own plan comes later. Where lists grow exponentially, but more slowly than in a random
- * automaton, it still tends to beat history; unless letters move states only a little. */
+/* Where lists grow exponentially, layered tends to beat history, whose early forecasts are low.
+ * That does not hold where letters move states only a little. */
+static bool layered_outruns_history(const struct race *race) {
+    return !turn_is_flat(&race->entrants[HISTORY].turn) && race->entrants[TUPLES].is_out;
+}
+
+/* Until it has made its own plan. */
 static double guess_layered(const struct race *race, double length) {
     double guess = beam_guess_work(race->search, length);
-    const struct turn *history = &race->entrants[HISTORY].turn;
-    if (!turn_is_flat(history) && race->entrants[TUPLES].is_out)
+    if (layered_outruns_history(race))
         guess = fmin(guess, expect_of_history(race));
     return guess / GUESS_SAVING;
 }
@@ -131,18 +135,31 @@ static double expect(const struct race *race, enum engine engine) {
     return expectations[engine](race) / threads_of(race, engine);
 }
 
-/* ENGINES if none but `except` is left. */
-static enum engine favourite(const struct race *race, enum engine except) {
+/* ENGINES if none is left. */
+static enum engine favourite(const struct race *race) {
     enum engine best = ENGINES;
     double least = INFINITY;
     for (enum engine engine = HISTORY; engine < ENGINES; engine++) {
         double work = expect(race, engine);
-        if (engine != except && work < least) {
+        if (work < least) {
             best = engine;
             least = work;
         }
     }
     return best;
+}
+
+/* The least that any other engine expects. */
+static double rival_of(const struct race *race, enum engine best) {
+    double least = INFINITY;
+    for (enum engine engine = HISTORY; engine < ENGINES; engine++) {
+        double work = expect(race, engine);
+        if (best == LAYERED && engine == HISTORY && layered_outruns_history(race))
+            work *= GUESS_SAVING;
+        if (engine != best)
+            least = fmin(least, work);
+    }
+    return least;
 }
 
 /* It goes on in steps of a quarter of what it has done. */
@@ -242,8 +259,7 @@ static void advance(struct race *race, enum engine best) {
     bool took_turn = measure(race, best, free_work);
     if (took_turn)
         return;
-    enum engine second = favourite(race, best);
-    double rival = second == ENGINES ? INFINITY : expect(race, second);
+    double rival = rival_of(race, best);
     double bar = rival * setting(race, LOYALTY);
     /* The others were measured for this stake, so a much higher one calls for a new look. */
     if (isfinite(rival) && best != LAYERED && free_work < MOST_FREE_WORK)
@@ -272,7 +288,7 @@ void race_engines(struct run *run) {
     race.entrants[TUPLES].is_out =
         search->upper == SYNCHRO_NO_WORD || !tuples_look_promising(search, farthest_pair);
     while (!run_over(run)) {
-        enum engine best = favourite(&race, ENGINES);
+        enum engine best = favourite(&race);
         if (best == ENGINES)
             break;
         advance(&race, best);
