@@ -55,6 +55,14 @@ SYNCHRO_API uint32_t synchro_automaton_states(const synchro_automaton *automaton
 SYNCHRO_API uint32_t synchro_automaton_letters(const synchro_automaton *automaton);
 SYNCHRO_API int32_t synchro_automaton_target(const synchro_automaton *automaton, uint32_t state,
                                              uint32_t letter);
+/* The whole table, laid out as for synchro_automaton_new. It lasts as long as the automaton. */
+SYNCHRO_API const int32_t *synchro_automaton_targets(const synchro_automaton *automaton);
+/* Replaces the names, before the automaton is shared. Each list is copied, and has a distinct UTF-8
+ * string for each state or letter; or it is NULL, for no names. */
+SYNCHRO_API synchro_code synchro_automaton_set_names(synchro_automaton *automaton,
+                                                     const char *const *states,
+                                                     const char *const *letters,
+                                                     synchro_error *error);
 /* NULL where the input gave no names. */
 SYNCHRO_API const char *synchro_state_name(const synchro_automaton *automaton, uint32_t state);
 SYNCHRO_API const char *synchro_letter_name(const synchro_automaton *automaton, uint32_t letter);
@@ -123,7 +131,36 @@ SYNCHRO_API synchro_result *synchro_solve(synchro_solver *solver,
 /* One line of JSON without a newline, to be released with free(); NULL if memory runs out. */
 SYNCHRO_API char *synchro_result_json(const synchro_result *result, const char *source,
                                       uint64_t index);
+/* Where the word ends; SYNCHRO_UNDEFINED if there is no word, or if it leaves no state. */
+SYNCHRO_API int32_t synchro_result_final_state(const synchro_result *result);
 SYNCHRO_API void synchro_result_free(synchro_result *result);
+
+typedef struct {
+    int resets;             /* nonzero if the word does what the solver's options ask */
+    uint64_t applied;       /* letters: fewer than all if a state blocked the next one */
+    const uint32_t *states; /* where the start states are then, in ascending order */
+    uint32_t state_count;
+    int32_t undefined_on; /* the state that blocked, or SYNCHRO_UNDEFINED */
+} synchro_verdict;
+
+/* Replays a word. Of the solver, only "from", "to", "undefined" and "mortal" count. NULL on an
+ * error. */
+SYNCHRO_API synchro_verdict *synchro_verify(const synchro_solver *solver,
+                                            const synchro_automaton *automaton,
+                                            const uint32_t *word, uint64_t length,
+                                            synchro_error *error);
+SYNCHRO_API void synchro_verdict_free(synchro_verdict *verdict);
+/* The same replay as an SVG picture of the states merging, to be released with free(); NULL on an
+ * error. For a result, pass its `word`, `upper` and `lower`, also if it has no word. `lower` goes
+ * into the caption, and is 0 if no bound is known. */
+SYNCHRO_API char *synchro_word_svg(const synchro_solver *solver, const synchro_automaton *automaton,
+                                   const uint32_t *word, uint64_t length, uint64_t lower,
+                                   synchro_error *error);
+
+/* What `synchro devices --json` prints, to be released with free(); NULL on an error. `backend` and
+ * `device` are as the solver's options, or NULL. It loads the drivers. */
+SYNCHRO_API char *synchro_devices_json(const char *backend, const char *device,
+                                       synchro_error *error);
 
 /* A batch solves many automata: small ones side by side, and a hard one on all threads. Submit
  * while it has room, and take the results in the same order. It borrows the solver until it is
@@ -137,6 +174,8 @@ SYNCHRO_API synchro_code synchro_batch_submit(synchro_batch *batch,
                                               synchro_error *error);
 /* How many automata have been submitted and not yet taken. */
 SYNCHRO_API size_t synchro_batch_pending(const synchro_batch *batch);
+/* Nonzero if the oldest one is solved already, so that taking its result needs no search. */
+SYNCHRO_API int synchro_batch_is_ready(const synchro_batch *batch);
 /* As synchro_solve, for the oldest pending automaton, which an error removes as well. The solver's
  * callback runs only during this call, and is about that automaton. */
 SYNCHRO_API synchro_result *synchro_batch_next(synchro_batch *batch, synchro_error *error);

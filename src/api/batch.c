@@ -158,6 +158,11 @@ size_t synchro_batch_pending(const synchro_batch *batch) {
     return batch ? desks_pending(batch->desks) : 0;
 }
 
+/* A checkpoint may still refuse the result of an attempt, and have the automaton solved again. */
+int synchro_batch_is_ready(const synchro_batch *batch) {
+    return batch && !batch->solver->checkpoint && desks_head_is_solved(batch->desks);
+}
+
 size_t batch_capacity(const synchro_batch *batch) {
     return desks_capacity(batch->desks);
 }

@@ -203,6 +203,11 @@ static void await_attempt(struct desks *desks, const struct queue_entry *entry) 
         desks->caller_waits = false;
 }
 
+bool desks_head_is_solved(const struct desks *desks) {
+    const struct queue_entry *head = entry_of(desks, desks->popped);
+    return desks_pending(desks) && head->done && head->attempt.result;
+}
+
 struct queue_head desks_pop(struct desks *desks) {
     uint64_t ticket = desks->popped;
     struct queue_entry *entry = entry_of(desks, ticket);

@@ -32,6 +32,8 @@ struct queue_head {
     bool cancelled;         /* by the solver's callback */
 };
 
+/* Whether an attempt has solved the oldest automaton. */
+bool desks_head_is_solved(const struct desks *desks);
 /* Removes the oldest automaton, and makes attempts itself while it waits for that one's. */
 struct queue_head desks_pop(struct desks *desks);
 

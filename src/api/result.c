@@ -96,6 +96,10 @@ synchro_result *result_new(struct run *run, const struct variant *variant, synch
     return NULL;
 }
 
+int32_t synchro_result_final_state(const synchro_result *result) {
+    return result_of(result)->final_state;
+}
+
 void synchro_result_free(synchro_result *result) {
     struct result *r = (struct result *)result;
     if (!r)

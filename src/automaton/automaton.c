@@ -74,6 +74,46 @@ static void free_names(char **names, uint32_t count) {
     free(names);
 }
 
+/* NULL if memory runs out, or if there are no names. */
+static char **copy_names(const char *const *names, uint32_t count) {
+    char **copies = names ? calloc(count, sizeof *copies) : NULL;
+    for (uint32_t i = 0; copies && i < count; i++) {
+        copies[i] = strdup(names[i]);
+        if (!copies[i]) {
+            free_names(copies, i);
+            return NULL;
+        }
+    }
+    return copies;
+}
+
+static bool lacks_a_name(const char *const *names, uint32_t count) {
+    for (uint32_t i = 0; names && i < count; i++)
+        if (!names[i])
+            return true;
+    return false;
+}
+
+synchro_code synchro_automaton_set_names(synchro_automaton *automaton, const char *const *states,
+                                         const char *const *letters, synchro_error *error) {
+    if (!automaton)
+        return fail(error, SYNCHRO_ERROR_USAGE, "the automaton is NULL");
+    if (lacks_a_name(states, automaton->states) || lacks_a_name(letters, automaton->letters))
+        return fail(error, SYNCHRO_ERROR_USAGE, "a name is NULL");
+    char **state_names = copy_names(states, automaton->states);
+    char **letter_names = copy_names(letters, automaton->letters);
+    if ((states && !state_names) || (letters && !letter_names)) {
+        free_names(state_names, automaton->states);
+        free_names(letter_names, automaton->letters);
+        return fail_memory(error, "the names");
+    }
+    free_names(automaton->state_names, automaton->states);
+    free_names(automaton->letter_names, automaton->letters);
+    automaton->state_names = state_names;
+    automaton->letter_names = letter_names;
+    return SYNCHRO_OK;
+}
+
 void synchro_automaton_free(synchro_automaton *automaton) {
     if (!automaton)
         return;
@@ -99,6 +139,10 @@ int32_t synchro_automaton_target(const synchro_automaton *automaton, uint32_t st
     if (state >= automaton->states || letter >= automaton->letters)
         return SYNCHRO_UNDEFINED;
     return automaton->next[(size_t)state * automaton->letters + letter];
+}
+
+const int32_t *synchro_automaton_targets(const synchro_automaton *automaton) {
+    return automaton->next;
 }
 
 const char *synchro_state_name(const synchro_automaton *automaton, uint32_t state) {

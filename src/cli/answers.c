@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "cli/command.h"
+#include "cli/picture.h"
 #include "cli/report.h"
 
 #include <stdio_ext.h>
@@ -84,6 +85,21 @@ static synchro_code enter(struct answers *answers, const struct record *record,
     return print_result(answers, record, result, error);
 }
 
+static int draw(struct answers *answers, const struct record *record,
+                const synchro_result *result) {
+    if (!answers->svg || answers->count > 2)
+        return EXIT_ANSWERED;
+    answers_make_way(answers);
+    if (answers->count == 2) {
+        fputs("synchro: note: --svg draws only the first automaton\n", stderr);
+        return EXIT_ANSWERED;
+    }
+    synchro_error error;
+    if (picture_save(answers->svg, answers->solver, record->automaton, result, &error))
+        return command_fail(&error);
+    return EXIT_ANSWERED;
+}
+
 int answers_add(struct answers *answers, const struct record *record,
                 const synchro_result *result) {
     synchro_error error;
@@ -91,6 +107,10 @@ int answers_add(struct answers *answers, const struct record *record,
         answers_make_way(answers);
         return inputs_fail(record, &error);
     }
+    answers->count++;
+    int status = draw(answers, record, result);
+    if (status)
+        return status;
     double now = clock_seconds();
     progress_count(&answers->progress, now);
     return flush_if_due(answers, now);

@@ -11,10 +11,12 @@
 struct answers {
     synchro_solver *solver;
     bool json, trace, summary;
+    const char *svg; /* the file for a picture of the first result, or NULL */
 
     struct progress progress;
     struct result_tally tally;
     struct json_line line;
+    uint64_t count; /* of results so far */
     bool to_terminal;
     double flushed_at;
     int write_status; /* EXIT_FAILED once a write has failed, which has then been said */

@@ -4,18 +4,20 @@
 #include "cli/command.h"
 #include "cli/help.h"
 #include "cli/interrupt.h"
+#include "cli/picture.h"
 #include "cli/ranks.h"
 #include "cli/stream.h"
 #include "plan/stages.h"
 
 #include <stdio.h>
 
-enum { JSON, SUMMARY, TRACE, FORMAT, LABELS, QUIET, LIST_TUNABLES };
+enum { JSON, SUMMARY, TRACE, SVG, FORMAT, LABELS, QUIET, LIST_TUNABLES };
 
 static const struct flag flags[] = {
     [JSON] = {"json", NULL, "one JSON object a line", 0},
     [SUMMARY] = {"summary", NULL, "counts, the mean and a histogram instead of each result", 0},
     [TRACE] = {"trace", NULL, "show the set of states after each letter", 0},
+    [SVG] = {"svg", "FILE", "draw how the states of the first automaton merge", 0},
     [FORMAT] = FORMAT_FLAG,
     [LABELS] = LABELS_FLAG,
     [QUIET] = {"quiet", NULL, "show no progress on the terminal", 'q'},
@@ -79,13 +81,16 @@ static int solve_all(synchro_solver *solver, const struct arguments *arguments) 
     struct answers answers = {.solver = solver,
                               .json = arguments->values[JSON] != NULL,
                               .trace = arguments->values[TRACE] != NULL,
-                              .summary = arguments->values[SUMMARY] != NULL};
+                              .summary = arguments->values[SUMMARY] != NULL,
+                              .svg = arguments->values[SVG]};
     if (answers.summary && answers.trace)
         return command_misuse(line.name, "--summary prints no word, so it cannot go with --trace");
+    synchro_error error;
+    if (answers.svg && picture_check_path(answers.svg, &error))
+        return command_fail(&error);
     solver->owns_process = true;
     answers_begin(&answers, arguments->values[QUIET] != NULL);
     interrupt_catch();
-    synchro_error error;
     if (solver_prepare(solver, &error))
         return command_fail(&error);
     bool has_last_words = solver->checkpoint || answers.summary || answers.progress.enabled;
