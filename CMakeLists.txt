@@ -28,9 +28,7 @@ endif()
 
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
-pkg_check_modules(HWLOC REQUIRED IMPORTED_TARGET hwloc)
+include(cmake/libraries.cmake)
 
 # Gives a target the C files that lie directly in each of some folders.
 function(add_folders target)
@@ -92,4 +90,8 @@ include(cmake/parts/bench.cmake)
 include(cmake/parts/micro.cmake)
 include(cmake/parts/threads.cmake) # last: it changes every test program
 
-include(cmake/package.cmake)
+if(SKBUILD AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  include(cmake/wheel.cmake)
+else()
+  include(cmake/package.cmake)
+endif()

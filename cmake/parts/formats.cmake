@@ -1,5 +1,4 @@
 # JFLAP's XML is parsed by expat.
-pkg_check_modules(EXPAT REQUIRED IMPORTED_TARGET expat)
 target_link_libraries(synchro_core PUBLIC PkgConfig::EXPAT)
 
 if(SYNCHRO_TESTS)
