@@ -118,7 +118,7 @@ static void select_best(struct candidate *candidates, size_t count, size_t wante
     size_t high = count;
     while (low < wanted && wanted < high) {
         struct candidate *pivot = &candidates[high - 1];
-        swap(&candidates[low + mix64(high) % (high - low)], pivot);
+        swap(&candidates[low + (high - low) / 2], pivot);
         size_t place = low;
         for (size_t i = low; i < high - 1; i++)
             if (comes_before(candidates[i], *pivot))
