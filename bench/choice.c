@@ -29,7 +29,7 @@ const struct command_line choice_line = {
              "it has lost. A row is FAMILY:N[:K[:VARIANT]], with a family of `synchro generate`\n"
              "or partial-cerny, K = 0 for the family's own letters, and one of plain, careful,\n"
              "stay, drop, mortal, from and to. The default rows cover them all.\n",
-    .examples = "  synchro-bench choice --out choice.jsonl      about three minutes\n"
+    .examples = "  synchro-bench choice --out choice.jsonl      one to three minutes\n"
                 "  synchro-bench choice cave:90 random:200:3:careful\n",
     .flags =
         (const struct flag[]){[SEED] = {"seed", "S", "default: 1", 0},
