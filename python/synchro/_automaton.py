@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import ctypes
 from array import array
-from collections.abc import Callable, Iterable, Sequence
-from sys import is_finalizing
+from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from . import _c
@@ -13,7 +13,7 @@ from ._errors import UsageError, failure, message
 from ._labels import Finder, distinct_names
 
 
-class Automaton:
+class Automaton(_c.Owner):
     """A deterministic automaton, which may be partial. It never changes, and it can be pickled.
 
     `read`, `generate` and `as_automaton` make one. `states` and `letters` are ranges where there
@@ -23,6 +23,7 @@ class Automaton:
     __slots__ = ("states", "letters", "notes", "_state_ids", "_state_names", "_handle")
 
     def __init__(self, handle: int, states: Sequence[Any], letters: Sequence[Any]) -> None:
+        self._release = partial(_c.automaton_free, handle)
         self._handle = handle
         self.states = states
         self.letters = letters
@@ -30,11 +31,6 @@ class Automaton:
         # What else each state is called, where states are objects with an id.
         self._state_ids: Sequence[Any] | None = None
         self._state_names: list[bytes] | None = None
-
-    def __del__(self, is_finalizing: Callable[[], bool] = is_finalizing) -> None:
-        # As the interpreter ends, the threads of an unfinished batch may still read the table.
-        if not is_finalizing():
-            _c.automaton_free(self._handle)
 
     def __reduce__(self) -> tuple[object, ...]:
         parts = (table_of(self._handle), self.states, self.letters, self._state_ids, self.notes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import os
 import sys
+from collections.abc import Callable
 from ctypes import (
     CFUNCTYPE,
     POINTER,
@@ -20,6 +21,7 @@ from ctypes import (
     c_uint64,
     c_void_p,
 )
+from operator import attrgetter
 from typing import Any
 
 UNDEFINED = -1
@@ -97,6 +99,18 @@ class CensusResult(Structure):
 # For both kinds of progress, which come as addresses.
 Callback = CFUNCTYPE(c_int, c_void_p, c_void_p)
 Visitor = CFUNCTYPE(c_int, c_void_p, c_uint64, c_void_p)
+
+
+class Owner:
+    """Calls `_release` when it is collected.
+
+    That must be a function in C, such as a partial of one. Ctrl-C would be lost if it arrived in a
+    finalizer that is written in Python.
+    """
+
+    __slots__ = ("_release",)
+    _release: Callable[[], object]
+    __del__ = property(attrgetter("_release"))
 
 
 def installed_file(name: str) -> str:

@@ -122,13 +122,9 @@ def census(
     settings = tuple(setting for option in options.items() for setting in spell(*option))
     report = reporter(progress)
     watch = Watch(census_progress)
-    worker = Worker()
-    try:
-        totals = worker.run(
-            lambda: _take(*size, settings, watch), watch.cancel, lambda: watch.pass_on(report)
-        )
-    finally:
-        worker.end()
+    totals = Worker().run(
+        lambda: _take(*size, settings, watch), watch.cancel, lambda: watch.pass_on(report)
+    )
     watch.latest = CensusProgress(totals.automata, totals.share, totals.seconds, None)
     watch.pass_on(report)
     return totals

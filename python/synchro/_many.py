@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Mapping
@@ -28,6 +29,12 @@ if TYPE_CHECKING:
 READ_AHEAD_SECONDS = 0.01
 
 
+# The library's threads read the pending automata until their batch is freed. This set keeps the
+# collector from taking those first, and its extra reference does so as the interpreter ends.
+_open_batches: set[_Batch] = set()
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(_open_batches))
+
+
 class _Task(NamedTuple):
     number: int
     automaton: Automaton
@@ -50,10 +57,6 @@ def _tasks(sources: Iterator[object], request: Request) -> Iterator[_Task]:
 
 
 class _Batch:
-    # The library's threads read the pending automata until the batch is freed. This keeps the
-    # collector from taking those first, as it may in a cycle.
-    _open: set[_Batch] = set()
-
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
         self.pending: deque[_Task] = deque()
@@ -61,7 +64,7 @@ class _Batch:
         self._handle = _c.batch_new(solver.handle, self._error)
         if not self._handle:
             raise failure(self._error)
-        self._open.add(self)
+        _open_batches.add(self)
 
     def fill(self, tasks: Iterator[_Task]) -> None:
         deadline = monotonic() + READ_AHEAD_SECONDS
@@ -90,7 +93,7 @@ class _Batch:
 
     def _free(self) -> None:
         _c.batch_free(self._handle)
-        self._open.discard(self)
+        _open_batches.discard(self)
 
     def close(self) -> None:
         worker = self._solver.worker

@@ -6,8 +6,7 @@ import ctypes
 import os
 import stat
 from collections import deque
-from collections.abc import Callable
-from sys import is_finalizing
+from functools import partial
 from time import monotonic
 
 from . import _c
@@ -25,10 +24,8 @@ def _encode(text: str | None) -> bytes | None:
     return None if text is None else os.fsencode(text)
 
 
-class _File:
+class _File(_c.Owner):
     """The library's reader. A running call keeps it alive."""
-
-    _handle = 0
 
     def __init__(self, path: str, format: str | None, labels: str | None) -> None:
         is_regular = path != "-" and stat.S_ISREG(os.stat(path).st_mode)
@@ -38,13 +35,9 @@ class _File:
         self._handle = _c.reader_open(_encode(path), _encode(format), error)
         if not self._handle:
             raise failure(error)
+        self._release = partial(_c.reader_close, self._handle)
         if labels is not None and _c.reader_set(self._handle, b"labels", _encode(labels), error):
             raise failure(error)
-
-    def __del__(self, is_finalizing: Callable[[], bool] = is_finalizing) -> None:
-        if self._handle and not is_finalizing() and not self.worker.was_forked():
-            self.worker.end()
-            _c.reader_close(self._handle)
 
     def cancel(self) -> None:
         _c.reader_cancel(self._handle)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal
 
 from . import _c
@@ -12,7 +13,6 @@ from ._automaton import Automaton
 from ._errors import OutOfMemoryError, failure, message
 from ._options import Settings, apply
 from ._progress import Progress, bound
-from ._solver import Solver
 
 Status = Literal["optimal", "bounded", "not_synchronizing"]
 
@@ -21,26 +21,31 @@ _VARIANT_OPTIONS = (b"from", b"to", b"undefined", b"mortal")
 _MOST_SHOWN_LETTERS = 100
 
 
-def variant_solver(settings: Settings) -> Solver:
+class Variant(_c.Owner):
     """A solver that only tells a replay which variant is meant."""
-    solver = Solver()
-    variant = [setting for setting in settings if setting[0] in _VARIANT_OPTIONS]
-    apply(_c.solver_set, solver.handle, variant)
-    return solver
+
+    def __init__(self, settings: Settings) -> None:
+        error = _c.Error()
+        self.handle = _c.solver_new(error)
+        if not self.handle:
+            raise failure(error)
+        self._release = partial(_c.solver_free, self.handle)
+        variant = [setting for setting in settings if setting[0] in _VARIANT_OPTIONS]
+        apply(_c.solver_set, self.handle, variant)
 
 
 def draw(automaton: Automaton, settings: Settings, word: Sequence[int] | None, lower: int) -> str:
-    solver = variant_solver(settings)
+    variant = Variant(settings)
     length = _c.NO_WORD if word is None else len(word)
     letters = array("I", word or ()).tobytes()
     error = _c.Error()
-    text = _c.word_svg(solver.handle, automaton._handle, letters, length, lower, error)
+    text = _c.word_svg(variant.handle, automaton._handle, letters, length, lower, error)
     if not text:
         raise failure(error)
     return _c.take_bytes(text).decode()
 
 
-class Result:
+class Result(_c.Owner):
     """What `solve` returns. It can be pickled, and a notebook shows it as a picture.
 
     status       "optimal", "bounded" (a heuristic or a limit) or "not_synchronizing"
@@ -53,10 +58,10 @@ class Result:
     """
 
     # The rest of the library's result is read only on demand, which spares small calls the time.
-    _handle = 0
     _details: dict[str, Any] | None = None
 
     def __init__(self, handle: int, automaton: Automaton, settings: Settings, index: int) -> None:
+        self._release = partial(_c.result_free, handle)
         self._handle = handle
         self._settings = settings
         self._index = index
@@ -78,9 +83,6 @@ class Result:
         final_state = _c.result_final_state(handle)
         if final_state != _c.UNDEFINED:
             self.final_state = automaton.states[final_state]
-
-    def __del__(self, free: Callable[[int], None] = _c.result_free) -> None:
-        free(self._handle)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_details": self.details, "_handle": 0}

@@ -62,9 +62,13 @@ class Solver:
             raise failure(error)
 
     def __del__(self, is_finalizing: Callable[[], bool] = is_finalizing) -> None:
+        """Not an Owner's, since freeing the copy in a forked child would hang."""
         if self.handle and not is_finalizing() and not self.worker.was_forked():
-            self.worker.end()
-            _c.solver_free(self.handle)
+            self.close()
+
+    def close(self) -> None:
+        handle, self.handle = self.handle, 0
+        _c.solver_free(handle)
 
     def configure(self, settings: Settings) -> None:
         settings = usable_settings(settings)
@@ -117,7 +121,10 @@ def _take_kept() -> Solver | None:
 
 def borrow(settings: Settings) -> Solver:
     solver = _take_kept()
-    if solver is None or not solver.is_worth_keeping():
+    if solver is None:
+        solver = Solver()
+    elif not solver.is_worth_keeping():
+        solver.close()
         solver = Solver()
     solver.configure(settings)
     return solver
@@ -126,6 +133,8 @@ def borrow(settings: Settings) -> Solver:
 def give_back(solver: Solver) -> None:
     if solver.is_worth_keeping():
         _kept[:] = [solver]
+    else:
+        solver.close()
 
 
 def _end_threads() -> None:
@@ -133,7 +142,7 @@ def _end_threads() -> None:
     solver = _take_kept()
     if solver:
         solver.worker.end()
-        solver.worker.join()
+        solver.close()
 
 
 os.register_at_fork(before=_end_threads, after_in_child=_kept.clear)

@@ -13,7 +13,7 @@ from ._convert import as_automaton
 from ._errors import UsageError, failure
 from ._labels import Finder
 from ._options import VERIFY_OPTIONS, Request, Settings, VerifyOptions
-from ._result import draw, variant_solver
+from ._result import Variant, draw
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -69,10 +69,10 @@ def verify(automaton: object, word: Iterable[Any], **options: Unpack[VerifyOptio
     converted = as_automaton(automaton, **request.reading)
     settings = request.settings_for(converted)
     places = _places_of(converted, word)
-    solver = variant_solver(settings)
+    variant = Variant(settings)
     error = _c.Error()
     letters = array("I", places).tobytes()
-    handle = _c.verify(solver.handle, converted._handle, letters, len(places), error)
+    handle = _c.verify(variant.handle, converted._handle, letters, len(places), error)
     if not handle:
         raise failure(error)
     try:

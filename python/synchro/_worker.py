@@ -6,12 +6,15 @@ Python, where Ctrl-C and its own handlers work as ever, and cancels the call if 
 
 from __future__ import annotations
 
+import _thread
 import os
 import threading
 from collections.abc import Callable
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar, cast
 
+from ._c import Owner
 from ._errors import UsageError
 
 T = TypeVar("T")
@@ -55,23 +58,25 @@ class _Job:
         return self.is_over
 
 
-def _serve(jobs: SimpleQueue[_Job | None]) -> None:
-    while job := jobs.get():
-        job.run()
-        del job
+def _serve(jobs: SimpleQueue[_Job | None], serving: threading.Lock) -> None:
+    with serving:
+        while job := jobs.get():
+            job.run()
+            del job
 
 
 def attach_result(error: BaseException, result: object) -> None:
     vars(error).setdefault("result", result)
 
 
-class Worker:
-    """Its thread starts with the first call. After an exception, only `end` may be used."""
+class Worker(Owner):
+    """Its thread starts with the first call. After an exception, only `after_calls` may be used."""
 
     def __init__(self) -> None:
         self._process = os.getpid()
         self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
-        self._thread: threading.Thread | None = None
+        self._release = partial(self._jobs.put, None)
+        self._serving: threading.Lock | None = None
         self._job: _Job | None = None
 
     def was_forked(self) -> bool:
@@ -83,11 +88,10 @@ class Worker:
             raise UsageError("an iterator of synchro cannot go on in a forked process")
 
     def _post(self, job: _Job) -> None:
-        if self._thread is None:
-            self._thread = threading.Thread(
-                target=_serve, args=(self._jobs,), name="synchro", daemon=True
-            )
-            self._thread.start()
+        if self._serving is None:
+            self._serving = threading.Lock()
+            # Thread.start would wait for the thread, in a way that Ctrl-C can break.
+            _thread.start_new_thread(_serve, (self._jobs, self._serving))
         self._job = job
         self._jobs.put(job)
 
@@ -125,8 +129,7 @@ class Worker:
             action()
 
     def end(self) -> None:
-        self._jobs.put(None)
-
-    def join(self) -> None:
-        if self._thread:
-            self._thread.join()
+        """Waits for the thread of an idle worker to leave."""
+        self._release()
+        if self._serving:
+            self._serving.acquire()

@@ -94,7 +94,7 @@ def test_threads_and_forked_processes_agree():
 
 
 def run_script(text):
-    line = [sys.executable, "-c", "import os, synchro\n" + text]
+    line = [sys.executable, "-Wignore::DeprecationWarning", "-c", "import os, synchro\n" + text]
     return subprocess.run(line, capture_output=True, text=True, timeout=PATIENCE)
 
 
@@ -120,6 +120,15 @@ def test_a_child_keeps_away_from_its_parents_opencl():
         assert pool.apply_async(synchro.solve, [CERNY]).get(PATIENCE).length == 9
         with pytest.raises(synchro.DeviceError, match="spawn"):
             pool.apply_async(synchro.solve, [CERNY], {"backend": "opencl"}).get(PATIENCE)
+
+
+def test_dropping_a_result_runs_no_python_in_which_ctrl_c_would_be_lost():
+    results = [synchro.solve(CERNY)]
+    events = []
+    sys.setprofile(lambda frame, event, _: events.append(event))
+    del results[0]
+    sys.setprofile(None)
+    assert "call" not in events
 
 
 def test_no_other_library_is_imported():
