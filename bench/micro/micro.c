@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "cli/help.h"
+#include "device/cpu/cpu_batch.h"
 #include "device/cpu/cpu_engine.h"
 #include "device/device.h"
 #include "device/devices.h"
@@ -45,15 +46,35 @@ static uint64_t step_root(struct batch_engine *engine, bool on_cpu) {
     if (!engine->step(engine, 0, 0, 2, 1))
         return 0;
     if (on_cpu) /* the CPU may put a step off until its list is read */
-        (void)cpu_batch_list(engine, 1);
+        (void)cpu_engine_list(engine, 1);
     return 2 * engine->counts[0];
 }
 
-static uint64_t join_batch(struct batch_engine *engine) {
+static uint64_t join_on_device(struct batch_engine *engine) {
     uint64_t position = 0;
-    return engine->join(engine, &(struct plants){0}, &position) == BATCH_MISS
-               ? engine->counts[engine->job.lists]
-               : 0;
+    bool missed = device_engine_join(engine, &(struct plants){0}, &position) == BATCH_MISS;
+    return missed ? engine->counts[engine->job.lists] : 0;
+}
+
+/* Filling the batch counts too, since that routes the sets through the trie's root. */
+static uint64_t time_cpu_join(struct shim_state *state, struct batch_engine *engine) {
+    struct set_list sets = cpu_engine_list(engine, engine->job.lists);
+    struct cpu_batch batch;
+    bool fits = cpu_batch_open(&batch, &engine->job, sets.count, 1);
+    struct cpu_joiner *joiner = fits ? cpu_joiner_open(&batch) : NULL;
+    uint64_t items = 0;
+    bool missed = joiner;
+    while (missed && shim_keep_running(state)) {
+        struct batch_hit hit;
+        cpu_batch_empty(&batch);
+        cpu_joiner_fill(joiner, cpu_batch_reserve(&batch, sets.count, 0), &sets,
+                        &(struct plants){0});
+        missed = cpu_joiner_run(joiner, &hit) == BATCH_MISS;
+        items += sets.count;
+    }
+    cpu_joiner_close(joiner);
+    cpu_batch_close(&batch);
+    return missed ? items : 0;
 }
 
 static bool time_engine(struct shim_state *state, const struct micro_entry *entry) {
@@ -64,10 +85,16 @@ static bool time_engine(struct shim_state *state, const struct micro_entry *entr
     if (entry->devices && !device)
         return false;
     struct batch_engine *engine =
-        device ? offload_batch_open(&workload->job, device, 1) : cpu_batch_open(&workload->job);
+        device ? device_engine_open(&workload->job, device, 1) : cpu_engine_open(&workload->job);
     uint64_t items = 0, some = engine && (entry->operation != JOIN || workload_fill(engine));
-    while (some && shim_keep_running(state))
-        items += some = entry->operation == JOIN ? join_batch(engine) : step_root(engine, !device);
+    if (some && entry->operation == JOIN && !device) {
+        items = some = time_cpu_join(state, engine);
+    } else {
+        while (some && shim_keep_running(state)) {
+            some = entry->operation == JOIN ? join_on_device(engine) : step_root(engine, !device);
+            items += some;
+        }
+    }
     shim_report(state, items, device ? device->info->name : workload->frame.simd->name);
     if (engine)
         engine->close(engine);

@@ -29,7 +29,7 @@ struct join_task {
 
 /* What stays the same during a backward search. */
 struct join_plan {
-    u32 guard_limbs, guards_each, candidate_room, fuel;
+    u32 guard_limbs, core_limbs, candidate_room, fuel;
     u32 states, base_count, base_pitch;     /* the last is in `lanes` */
     u32 strides, stride_words, stride_bits; /* the shortcuts, as in cores/cores.h */
     u32 depth, letters, letter_bits, sieve_cores, sieve_guards_each;

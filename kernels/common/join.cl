@@ -6,11 +6,40 @@
 
 enum { CANDIDATE_FUEL = 16 }; /* what a candidate burns, where a set or a core burns 1 */
 
-FUNCTION lanes passing_core(LOCAL const lanes *block, GLOBAL const u64 *guards, u32 guards_each) {
-    lanes mask = block[0] & passing_guard(block, guards[0]);
-    for (u32 g = 1; g < guards_each && lanes_any(mask); g++)
-        mask = mask & passing_guard(block, guards[g]);
+/* A core names seven states in each of its limbs, as in cores/packed.h. */
+enum { STATES_A_LIMB = 7, FIRST_STATES = 4, PADDING_STATE = 511 };
+
+FUNCTION u32 core_state(u64 limb, u32 i) {
+    return (u32)(limb >> 9 * i) & PADDING_STATE;
+}
+
+/* Row 0 has the lanes in use, and stands for the states from `sliced` on. */
+FUNCTION lanes holding(LOCAL const lanes *block, u32 sliced, u64 limb, u32 end) {
+    lanes mask = block[0];
+    UNROLL for (u32 i = 0; i < STATES_A_LIMB; i++) {
+        const u32 state = core_state(limb, i);
+        if (i < end)
+            mask = mask & block[state < sliced ? 1 + state : 0];
+    }
     return mask;
+}
+
+/* The sets that hold those states of a core that are sliced. */
+FUNCTION lanes passing_core(LOCAL const lanes *block, u32 sliced, GLOBAL const u64 *core,
+                            u32 core_limbs) {
+    lanes mask = holding(block, sliced, core[0], FIRST_STATES);
+    for (u32 w = 0; w < core_limbs && lanes_any(mask); w++)
+        mask = mask & holding(block, sliced, core[w], STATES_A_LIMB);
+    return mask;
+}
+
+FUNCTION bool holds_core(GLOBAL const u64 *set, GLOBAL const u64 *core, u32 core_limbs) {
+    for (u32 i = 0; i < STATES_A_LIMB * core_limbs; i++) {
+        const u32 state = core_state(core[i / STATES_A_LIMB], i % STATES_A_LIMB);
+        if (state != PADDING_STATE && !(set[state / 64] >> state % 64 & 1))
+            return false;
+    }
+    return true;
 }
 
 /* Marks the sets of `blocks` blocks from `first` on that hold every state of a path. */
@@ -148,7 +177,8 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
                  u32 width LOCAL_PARAMETER) {
     const u32 limbs = SET_U32S(width) / 2;
     const u32 guard_limbs = plan->guard_limbs;
-    const u32 guards_each = plan->guards_each;
+    const u32 core_limbs = plan->core_limbs;
+    const u32 sliced_states = lesser(64 * guard_limbs, PADDING_STATE);
     const struct workspace space = lay_out_workspace(LOCAL_MEMORY, guard_limbs);
 
     const u32 number = first_task + GROUP_ID;
@@ -172,13 +202,15 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
         slice_picks(space.block, sets, limbs, guard_limbs, space.picks, taken);
         TEAM_FOR(i, task.cores) {
             const u32 core = task.first_core + i;
-            lanes passing =
-                passing_core(space.block, guards + (size_t)core * guards_each, guards_each);
+            GLOBAL const u64 *states = guards + (size_t)core * core_limbs;
+            lanes passing = passing_core(space.block, sliced_states, states, core_limbs);
             while (lanes_any(passing)) {
                 const u32 lane = lanes_lowest(passing);
                 const u32 set = space.picks[lane];
                 passing = lanes_without(passing, lanes_first(lane + 1));
                 TEAM_ADD(space.burnt, CANDIDATE_FUEL);
+                if (!holds_core(sets + (size_t)set * limbs, states, core_limbs))
+                    continue;
                 const u32 slot = in_range(slots[set], 1 + plants, status) ? slots[set] : 0;
                 if (slot && hits[slot].wanted_word_id != word_ids[core])
                     continue;

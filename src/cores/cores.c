@@ -61,7 +61,8 @@ bool cores_compose(struct cores *cores, struct budget *budget) {
 
 void cores_free(struct cores *cores, struct budget *budget) {
     budget_free(budget, cores->trie.nodes);
-    core_list_free(&cores->trie.cores, budget);
+    budget_free(budget, cores->trie.cores.limbs);
+    budget_free(budget, cores->trie.cores.word_ids);
     core_list_free(&cores->sieve, budget);
     budget_free(budget, cores->shortcuts);
     *cores = (struct cores){0};

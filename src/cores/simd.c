@@ -2,6 +2,8 @@
 
 #include "cores/simd/arena.h"
 
+#include <string.h>
+
 extern const struct core_simd core_simd_plain, core_simd_avx2, core_simd_avx512;
 
 const struct core_simd *core_simd_of(const struct simd *simd) {
@@ -15,10 +17,23 @@ const struct core_simd *core_simd_of(const struct simd *simd) {
     return versions[simd->level];
 }
 
-/* One block, the root, one block for each level below it, and room for larger copies there. */
-size_t simd_join_bytes(const struct trie *trie, size_t sets) {
-    enum { COPIED_SHARE = 4 }; /* of the batch: with less room, nodes take their sets in parts */
-    return (size_t)(GUARD_ROWS + 1) * ROW_BYTES + family_bytes(64 * (size_t)trie->limbs, 0, sets) +
-           CHILDREN_BYTES + trie->depth * level_bytes(trie->limbs) +
-           family_bytes(0, trie->limbs, sets / COPIED_SHARE);
+void root_rows_init(struct root_rows *rows, const struct trie *trie, size_t sets) {
+    rows->branch_count = trie_branches(trie, trie->nodes, rows->branches, &rows->rest);
+    rows->pitch = row_pitch(sets);
+}
+
+/* One block, the gathered sets, one block for each level of the trie, and room for larger copies
+ * there. A node takes half of that room at most. */
+size_t simd_join_bytes(const struct trie *trie, size_t most_sets) {
+    enum { USUAL_CHILDREN = 64 };
+    size_t copies = trie->depth > 1 ? 2 * family_bytes(USUAL_CHILDREN, trie->limbs, most_sets) : 0;
+    return (size_t)JOIN_BLOCK_ROWS * ROW_BYTES + family_bytes(0, 0, most_sets) +
+           (trie->depth + 1) * level_bytes(trie->limbs) + copies;
+}
+
+/* Every set passes the rows of the states that are not sliced. */
+void simd_join_prepare(const struct join *join) {
+    size_t written = 1 + 64 * (size_t)join->trie->limbs;
+    memset((char *)join->arena + written * ROW_BYTES, 0xff,
+           (JOIN_BLOCK_ROWS - written) * ROW_BYTES);
 }

@@ -18,20 +18,36 @@ struct images {
     uint16_t names[GUARD_MAX_STATES]; /* as in a guard, rising */
 };
 
+enum { CANDIDATE_RUN = 256 }; /* checked together, so that their cache misses overlap */
+
+/* For each branch of a trie's root, the sets of a batch that hold its state. */
+struct root_rows {
+    uint32_t branch_count;
+    const struct trie_node *branches[NO_STATE + 1], *rest;
+    size_t pitch;   /* blocks from one row to the next */
+    uint64_t *bits; /* the caller's: `branch_count` rows, 64-byte aligned */
+};
+
+/* One thread's part in the join of a batch, which has whole blocks. */
 struct join {
     const struct trie *trie;
     const struct set_list *sets;
+    const struct root_rows *rows;
+    size_t most_sets;   /* that it gathers for a branch at once: two blocks or more */
     size_t cached_sets; /* sets that fit the L2 cache, and need not be asked for early */
     void *arena;        /* simd_join_bytes, 64-byte aligned */
-    /* Gets every candidate, and is called at least every millisecond or so, if need be with none.
-     * It returns false to end the join. */
+    /* Gets the pairs that agree on the sliced states, up to CANDIDATE_RUN at a time. It is called
+     * at least every millisecond or so, if need be with none, and returns false to end the join. */
     bool (*check)(void *context, const struct candidate *candidates, size_t count);
     void *context;
 };
 
 struct core_simd {
-    /* False if `check` ended it. */
-    bool (*join)(const struct join *join);
+    /* Writes the root's rows for some blocks of the batch. */
+    void (*route)(const struct join *join, size_t first_block, size_t blocks);
+    /* Joins a run of blocks with one branch of the root; `branch_count` stands for the rest. False
+     * if `check` ended it. */
+    bool (*join)(const struct join *join, uint32_t branch, size_t first_block, size_t end_block);
 
     /* Of two rows of a sliced list. */
     void (*unite)(const uint64_t *a, const uint64_t *b, size_t limbs, uint64_t *out);
@@ -50,6 +66,10 @@ struct core_simd {
 
 /* The version for the same instruction set. */
 const struct core_simd *core_simd_of(const struct simd *simd);
-size_t simd_join_bytes(const struct trie *trie, size_t sets);
+/* All but `bits`, for a batch of up to `sets`. */
+void root_rows_init(struct root_rows *rows, const struct trie *trie, size_t sets);
+size_t simd_join_bytes(const struct trie *trie, size_t most_sets);
+/* Once, before the arena's first use. */
+void simd_join_prepare(const struct join *join);
 
 #endif

@@ -57,10 +57,6 @@ struct batch_engine {
      * keeps. False if the device failed. */
     bool (*step)(struct batch_engine *engine, uint32_t from, uint32_t first_letter,
                  uint32_t letters, uint32_t to);
-    /* Joins the batch, and the plants among it, with the cores. A hit in a set that is no plant
-     * sets the position of the forward set. The plants take the place of some of its sets. */
-    enum batch_verdict (*join)(struct batch_engine *engine, const struct plants *plants,
-                               uint64_t *position);
     void (*close)(struct batch_engine *engine);
     struct batch_job job;
     size_t *counts; /* by list; the caller empties a list by setting its count to 0 */

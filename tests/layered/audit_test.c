@@ -70,7 +70,7 @@ Test(audit_on_cpu, a_sound_search_passes_its_checks) {
 }
 
 Test(audit_on_cpu, cores_of_the_wrong_word_refute_nothing) {
-    struct core_list *cores = &pass.cores.trie.cores;
+    struct packed_cores *cores = &pass.cores.trie.cores;
     for (size_t i = 0; i < cores->count; i++)
         if (cores->word_ids[i] % 4 == 1)
             cores->word_ids[i]--;

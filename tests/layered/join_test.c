@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { QUERIES = 20000, MOST_WORDS = 10 };
+enum { QUERIES = 40 * BLOCK_SETS, MOST_WORDS = 10 };
 
 struct harvest {
     const struct simd *simd;
@@ -19,14 +19,35 @@ struct harvest {
 static bool refine_all(void *context, const struct candidate *candidates, size_t count) {
     struct harvest *harvest = context;
     for (size_t i = 0; i < count; i++) {
-        const struct core_list *list = &harvest->cores->trie.cores;
+        const struct packed_cores *list = &harvest->cores->trie.cores;
         const uint64_t *set = list_at(harvest->queries, candidates[i].set);
+        if (!packed_within(list, candidates[i].core, set))
+            continue;
         bool *found = &harvest->found[candidates[i].set];
         *found = *found || core_simd_of(harvest->simd)
                                    ->refine(harvest->cores, list->word_ids[candidates[i].core],
                                             set) != NO_POSITION;
     }
     return true;
+}
+
+static void join_all(struct harvest *harvest, struct budget *budget) {
+    enum { BLOCKS = QUERIES / BLOCK_SETS, GATHERED = 8 * BLOCK_SETS, CACHED = 1000 };
+    const struct core_simd *simd = core_simd_of(harvest->simd);
+    const struct trie *trie = &harvest->cores->trie;
+    struct root_rows rows;
+    root_rows_init(&rows, trie, QUERIES);
+    rows.bits = budget_alloc(budget, rows.branch_count * rows.pitch, ROW_BYTES);
+    void *arena = budget_alloc(budget, simd_join_bytes(trie, GATHERED), 1);
+    struct join join = {trie,  harvest->queries, &rows,  GATHERED, CACHED,
+                        arena, refine_all,       harvest};
+    simd_join_prepare(&join);
+    simd->route(&join, 0, BLOCKS);
+    for (uint32_t branch = 0; branch <= rows.branch_count; branch++)
+        if (!simd->join(&join, branch, 0, 3) || !simd->join(&join, branch, 3, BLOCKS))
+            cr_assert_fail("the join of branch %u ended early", branch);
+    budget_free(budget, rows.bits);
+    budget_free(budget, arena);
 }
 
 static void list_forward(const struct frame *frame, uint32_t steps, struct set_list *all) {
@@ -82,11 +103,8 @@ static void check_join(uint64_t seed, uint32_t states) {
     cr_assert_lt(cores.trie.cores.count, all.count);
     make_queries(&frame, &all, seed == 1, &seed, &queries);
     struct harvest harvest = {frame.simd, &cores, &queries, {0}};
-    size_t cached = 1000, hits = 0;
-    void *arena = budget_alloc(&budget, simd_join_bytes(&cores.trie, QUERIES), 1);
-    cr_assert(
-        core_simd_of(frame.simd)
-            ->join(&(struct join){&cores.trie, &queries, cached, arena, refine_all, &harvest}));
+    join_all(&harvest, &budget);
+    size_t hits = 0;
     for (size_t i = 0; i < QUERIES; i++) {
         bool expected = false;
         for (size_t j = 0; j < all.count && !expected; j++)
@@ -97,7 +115,6 @@ static void check_join(uint64_t seed, uint32_t states) {
     }
     cr_expect(hits >= QUERIES / 16 && hits < QUERIES / 2);
 
-    budget_free(&budget, arena);
     list_free(&all, &budget);
     list_free(&queries, &budget);
     cores_free(&cores, &budget);

@@ -9,8 +9,8 @@
 
 #define CORE_SIMD_OPERATIONS                                                                       \
     {                                                                                              \
-        .join = batch_join, .unite = rows_unite, .cover = images_cover, .sift = cores_sift,        \
-        .refine = cores_refine                                                                     \
+        .route = batch_route, .join = batch_join, .unite = rows_unite, .cover = images_cover,      \
+        .sift = cores_sift, .refine = cores_refine                                                 \
     }
 
 #endif

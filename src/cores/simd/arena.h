@@ -5,7 +5,10 @@
 #include "base/util.h"
 #include "cores/simd.h"
 
-enum { CHILDREN_BYTES = GUARD_MAX_STATES * sizeof(void *) };
+enum {
+    CHILDREN_BYTES = (NO_STATE + 1) * sizeof(void *),
+    JOIN_BLOCK_ROWS = 1 + NO_STATE + 1, /* the lanes in use, and the states */
+};
 
 /* Odd, so that the rows of one block fall into different cache sets. */
 static inline size_t row_pitch(size_t sets) {

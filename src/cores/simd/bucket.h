@@ -6,8 +6,8 @@
 #include "sets/simd/slice.h"
 
 enum {
-    CANDIDATE_RUN = 256,   /* checked together, so that their cache misses overlap */
     CHECK_EVERY = 1 << 17, /* rows read, roughly */
+    FIRST_STATES = 4,      /* of a core, which few blocks get past */
 };
 
 /* The batch, or a copy of the first limbs of the sets `picks` of its parent. */
@@ -60,11 +60,12 @@ INLINE void fetch_coming(struct trie_walk *walk, size_t most) {
     coming->count -= some;
 }
 
-INLINE lanes passing(const lanes *block, const struct guard *guard) {
-    const uint64_t *limbs = (const uint64_t *)block;
-    lanes mask = *(const lanes *)(limbs + guard->rows[0]);
-    UNROLL for (int i = 1; i < GUARD_STATES; i++) mask =
-        lanes_and(mask, *(const lanes *)(limbs + guard->rows[i]));
+/* The sets that hold the states `first` .. `end` - 1 of a packed limb. */
+INLINE lanes holding(const lanes *rows, uint64_t limb, uint32_t first, uint32_t end) {
+    lanes mask = rows[packed_state(limb, first)];
+    UNROLL for (uint32_t i = first + 1; i < end; i++) {
+        mask = lanes_and(mask, rows[packed_state(limb, i)]);
+    }
     return mask;
 }
 
@@ -82,23 +83,24 @@ static void add_candidates(struct trie_walk *walk, uint32_t core, const lanes *m
     }
 }
 
-/* Bit i of the result: some set passes the first guard of core i, of up to 64. Fetches and the next
- * cores' guards are asked for in small doses, so that they overlap with the work. */
-INLINE uint64_t first_guards(struct trie_walk *walk, const struct guard *guards, size_t guards_each,
+/* Bit i of the result: some set holds the first states of core i, of up to 64. Sets and the next
+ * cores are asked for in small doses, so that they overlap with the work. */
+INLINE uint64_t screen_cores(struct trie_walk *walk, const uint64_t *limbs, size_t limbs_each,
                              size_t count) {
     enum { DOSE = 8 };
-    const lanes *block = walk->block;
+    const lanes *rows = walk->block + 1;
     uint64_t passed = 0;
     size_t i = count;
-    while (i % DOSE)
-        passed = 2 * passed + lanes_any(passing(block, guards + --i * guards_each));
-    for (const struct guard *guard = guards + i * guards_each; guard > guards;) {
+    while (i % DOSE) {
+        i--;
+        passed = 2 * passed + lanes_any(holding(rows, limbs[i * limbs_each], 0, FIRST_STATES));
+    }
+    for (const uint64_t *limb = limbs + i * limbs_each; limb > limbs;) {
         fetch_coming(walk, DOSE);
-        for (size_t line = 0; line < guards_each; line++)
-            __builtin_prefetch(guard + 128 * guards_each + 8 * line);
+        __builtin_prefetch(limb + 128 * limbs_each);
         UNROLL for (int j = 0; j < DOSE; j++) {
-            guard -= guards_each;
-            passed = 2 * passed + lanes_any(passing(block, guard));
+            limb -= limbs_each;
+            passed = 2 * passed + lanes_any(holding(rows, *limb, 0, FIRST_STATES));
         }
     }
     return passed;
@@ -108,19 +110,22 @@ INLINE uint64_t first_guards(struct trie_walk *walk, const struct guard *guards,
 static void scan_bucket(struct trie_walk *walk, const struct trie_node *bucket,
                         const struct set_source *source, const uint32_t *picks,
                         uint32_t first_set) {
-    const struct core_list *cores = &walk->join->trie->cores;
-    const lanes *block = walk->block;
-    size_t end = (size_t)bucket->first + bucket->count, guards_each = cores->guards_each;
+    const struct packed_cores *cores = &walk->join->trie->cores;
+    const lanes *rows = walk->block + 1;
+    size_t end = (size_t)bucket->first + bucket->count;
+    size_t limbs_each = cores->limbs_each;
     for (size_t first = bucket->first; first < end && !walk->ended; first += 64) {
-        const struct guard *guards = cores->guards + first * guards_each;
-        for (uint64_t bits = first_guards(walk, guards, guards_each, MIN(64, end - first)); bits;
-             bits &= bits - 1) {
-            const struct guard *guard = guards + lowest_bit(bits) * guards_each;
-            lanes mask = lanes_and(block[0], passing(block, guard));
-            for (size_t g = 1; g < guards_each; g++)
-                mask = lanes_and(mask, passing(block, guard + g));
+        const uint64_t *limbs = cores->limbs + first * limbs_each;
+        size_t count = MIN(64, end - first);
+        uint64_t passed = limbs_each == 1 ? screen_cores(walk, limbs, 1, count)
+                                          : screen_cores(walk, limbs, limbs_each, count);
+        for (; passed; passed &= passed - 1) {
+            const uint64_t *core = limbs + lowest_bit(passed) * limbs_each;
+            lanes mask = walk->block[0];
+            for (size_t w = 0; w < limbs_each; w++)
+                mask = lanes_and(mask, holding(rows, core[w], 0, PACKED_STATES));
             if (lanes_any(mask))
-                add_candidates(walk, (uint32_t)first + lowest_bit(bits), &mask, source, picks,
+                add_candidates(walk, (uint32_t)first + lowest_bit(passed), &mask, source, picks,
                                first_set);
         }
         spend(walk, 256);

@@ -6,7 +6,15 @@
 #define SYNCHRO_CORES_SIMD_SIEVE_H
 
 #include "cores/sieve.h"
-#include "cores/simd/bucket.h"
+#include "sets/simd/slice.h"
+
+INLINE lanes passing(const lanes *block, const struct guard *guard) {
+    const uint64_t *limbs = (const uint64_t *)block;
+    lanes mask = *(const lanes *)(limbs + guard->rows[0]);
+    UNROLL for (int i = 1; i < GUARD_STATES; i++) mask =
+        lanes_and(mask, *(const lanes *)(limbs + guard->rows[i]));
+    return mask;
+}
 
 /* Row `bits` * i + b: the lanes whose word has bit b set in its letter i from the end. Rounded up
  * to whole bits, the letters of a word still take fewer than 64. */

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Under two letters, a depth of 7 takes one shortcut of six letters and one of the rest. */
-enum { BASE = 5, DEPTH = 7, CORES = 9, GUARDS_EACH = 3, FIRST_WORD = 40, WORD_STEP = 7 };
+enum { BASE = 5, DEPTH = 7, CORES = 9, LIMBS_EACH = 2, FIRST_WORD = 40, WORD_STEP = 7 };
 enum { SPLIT = CORES / 2 }; /* the first core of the second bucket */
 
 struct scene {
@@ -16,30 +16,37 @@ struct scene {
     struct set_list batch;
     struct cores cores;
     struct trie_node nodes[3];
-    struct guard guards[GUARDS_EACH * CORES];
+    uint64_t limbs[LIMBS_EACH * CORES];
     uint32_t word_ids[CORES];
 };
 
-/* Of those that are sliced. */
+/* Of those that cores name. */
 static uint32_t last_limb(const struct scene *scene) {
     return MIN(MAX(scene->batch.limbs, 2) - 2, GUARD_MAX_LIMBS - 1);
 }
 
-/* Guards may name any states here, since a set that fails one is simply not expected to hit. Core c
- * asks for states 1 + c and 20 + c in its first and last guard; the second bucket for state 0. Wide
- * sets leave their last limb unsliced, and each core asks for a state of the one before it. */
+/* Replaces the padding at place `i`. */
+static uint64_t with_state(uint64_t limb, uint32_t i, uint32_t state) {
+    return limb ^ (uint64_t)(NO_STATE ^ state) << PACKED_BITS * i;
+}
+
+/* Cores may name any states here, since a set that fails one is simply not expected to hit. Core c
+ * asks for states 1 + c and 20 + c in its first and last limb; the second bucket for state 0. Each
+ * core also asks for a state of its last named limb, which wide sets leave unsliced. */
 static void build_trie(struct scene *scene) {
-    scene->nodes[0] = (struct trie_node){.first = 1, .count = 2};
-    scene->nodes[1] = (struct trie_node){.count = SPLIT, .is_bucket = true};
-    scene->nodes[2] = (struct trie_node){SPLIT, CORES - SPLIT, true, guard_row(0)};
-    struct core_list cores = {scene->guards, scene->word_ids, CORES, CORES, GUARDS_EACH};
+    scene->nodes[0] = (struct trie_node){.first = 1, .count = 2, .state = NO_STATE};
+    scene->nodes[1] = (struct trie_node){.count = SPLIT, .is_bucket = true, .state = NO_STATE};
+    scene->nodes[2] = (struct trie_node){SPLIT, CORES - SPLIT, true, 0};
     for (uint32_t core = 0; core < CORES; core++) {
-        core_rows(&cores, core)[core % GUARD_STATES] = guard_row(1 + core);
-        core_rows(&cores, core)[(size_t)(GUARDS_EACH - 1) * GUARD_STATES] = guard_row(20 + core);
-        core_rows(&cores, core)[GUARD_STATES] = guard_row(last_limb(scene) * 64 + 30 + core);
-        cores.word_ids[core] = FIRST_WORD + core * WORD_STEP;
+        uint64_t *limbs = scene->limbs + (size_t)LIMBS_EACH * core;
+        limbs[0] = with_state(INT64_MAX, core % PACKED_STATES, 1 + core);
+        limbs[1] = with_state(INT64_MAX, 0, 20 + core);
+        limbs[1] = with_state(limbs[1], 1, last_limb(scene) * 64 + 30 + core);
+        scene->word_ids[core] = FIRST_WORD + core * WORD_STEP;
     }
-    scene->cores.trie = (struct trie){last_limb(scene) + 1, 1, scene->nodes, cores};
+    struct packed_cores cores = {scene->limbs, scene->word_ids, CORES, LIMBS_EACH};
+    uint32_t sliced = last_limb(scene) + (scene->batch.limbs > GUARD_MAX_LIMBS);
+    scene->cores.trie = (struct trie){MAX(sliced, 1), 1, scene->nodes, cores};
 }
 
 static void let_through(const struct scene *scene, uint64_t *set, uint32_t core) {
@@ -96,7 +103,7 @@ static bool sifted_right(struct joiner *joiner, const struct scene *scene) {
     for (size_t i = 0; i < scene->batch.count; i++) {
         const uint64_t *set = list_at(&scene->batch, i);
         for (uint32_t core = 0; core < CORES; core++)
-            expected += core_within(&scene->cores.trie.cores, core, set) &&
+            expected += packed_within(&scene->cores.trie.cores, core, set) &&
                         (core < SPLIT || set_has(set, 0)) &&
                         passes_sieve(&scene->cores, scene->word_ids[core], set);
     }

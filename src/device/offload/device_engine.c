@@ -39,8 +39,8 @@ static bool offload_step(struct batch_engine *engine, uint32_t from, uint32_t fi
     return done;
 }
 
-static enum batch_verdict offload_join(struct batch_engine *engine, const struct plants *plants,
-                                       uint64_t *position) {
+enum batch_verdict device_engine_join(struct batch_engine *engine, const struct plants *plants,
+                                      uint64_t *position) {
     struct offload_engine *self = (struct offload_engine *)engine;
     assert(engine->counts[engine->job.lists] + plants->count <= batch_room(&engine->job));
     return joiner_run(&self->joiner, &self->batch, engine->counts[engine->job.lists], plants,
@@ -97,7 +97,7 @@ static bool open_lists(struct offload_engine *self, double share) {
     return joiner_reserve(&self->joiner, job->batch_sets, batch_most_plants(job));
 }
 
-struct batch_engine *offload_batch_open(const struct batch_job *job, struct device *device,
+struct batch_engine *device_engine_open(const struct batch_job *job, struct device *device,
                                         double share) {
     struct budget *budget = job->search->budget;
     const struct tuning *tuning = job->search->tuning;
@@ -109,7 +109,7 @@ struct batch_engine *offload_batch_open(const struct batch_job *job, struct devi
         budget_free(budget, counts);
         return NULL;
     }
-    self->engine = (struct batch_engine){offload_step, offload_join, offload_close, *job, counts};
+    self->engine = (struct batch_engine){offload_step, offload_close, *job, counts};
     self->device = device;
     counts[0] = job->root->count;
     struct joiner_limits limits = {.candidates = (size_t)devices_tuned(tuning, DEVICE_CANDIDATES),

@@ -4,7 +4,8 @@
 #include "cores/sieve.h"
 
 _Static_assert(GUARD_STATES == 4 && GUARD_ROW_LIMBS == 8 && GUARD_PADDING == 0 &&
-                   GUARD_MAX_LIMBS == 8 && (int)GROUP_SETS == UNION_SETS,
+                   GUARD_MAX_LIMBS == 8 && PACKED_BITS == 9 && PACKED_STATES == 7 &&
+                   (int)GROUP_SETS == UNION_SETS,
                "the kernels read guards and the base in this layout");
 
 enum {
@@ -42,20 +43,21 @@ static bool send(struct joiner *joiner, const struct device_buffer *to, size_t o
     return device_ok(joiner->device);
 }
 
-static bool send_page(struct joiner *joiner, const struct core_list *cores, size_t number) {
+static bool send_page(struct joiner *joiner, const struct packed_cores *cores, size_t number) {
     struct core_page *page = &joiner->pages[number];
     size_t first = number * joiner->page_cores,
            count = MIN(joiner->page_cores, cores->count - first);
     return device_allocate(joiner->device, &page->word_ids, count * sizeof(u32)) &&
            device_allocate(joiner->device, &page->guards,
-                           count * cores->guards_each * sizeof(u64)) &&
+                           count * cores->limbs_each * sizeof(u64)) &&
            send(joiner, &page->word_ids, 0, cores->word_ids + first, page->word_ids.bytes) &&
-           send(joiner, &page->guards, 0, core_rows(cores, first), page->guards.bytes);
+           send(joiner, &page->guards, 0, cores->limbs + first * cores->limbs_each,
+                page->guards.bytes);
 }
 
-static size_t choose_page_cores(const struct joiner *joiner, const struct core_list *cores) {
+static size_t choose_page_cores(const struct joiner *joiner, const struct packed_cores *cores) {
     size_t bytes = MIN(device_room(joiner->device), joiner->limits.page_bytes);
-    size_t count = MAX(cores->count, 1), page = MAX(bytes / (cores->guards_each * sizeof(u64)), 1);
+    size_t count = MAX(cores->count, 1), page = MAX(bytes / (cores->limbs_each * sizeof(u64)), 1);
     return ceil_div(count, ceil_div(count, page));
 }
 
@@ -64,7 +66,7 @@ static struct join_plan make_plan(const struct joiner *joiner, const struct core
     size_t room = device_room(joiner->device);
     struct join_plan plan = {
         .guard_limbs = trie->limbs,
-        .guards_each = trie->cores.guards_each,
+        .core_limbs = trie->cores.limbs_each,
         .candidate_room = (u32)MIN(joiner->limits.candidates, room / 256 + 1),
         .fuel = (u32)joiner->limits.fuel,
         .states = cores->table->states,

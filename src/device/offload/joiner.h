@@ -40,7 +40,7 @@ bool joiner_open(struct joiner *joiner, struct device *device, const struct core
 bool joiner_reserve(struct joiner *joiner, size_t sets, size_t plants);
 void joiner_close(struct joiner *joiner);
 
-/* As `join` of a batch engine. `sets` needs room for the plants. */
+/* As device_engine_join. `sets` needs room for the plants. */
 enum batch_verdict joiner_run(struct joiner *joiner, const struct device_buffer *sets, size_t count,
                               const struct plants *plants, uint64_t *position);
 

@@ -40,8 +40,8 @@ static void list_bucket(struct lister *lister, const struct trie_node *bucket, u
 }
 
 static void list_node(struct lister *lister, const struct trie_node *node, uint32_t length) {
-    if (node->row != GUARD_PADDING)
-        lister->path[length++] = (u16)guard_state(node->row);
+    if (node->state != NO_STATE)
+        lister->path[length++] = node->state;
     if (node->is_bucket)
         list_bucket(lister, node, length);
     else

@@ -7,168 +7,177 @@
 #include "device/devices.h"
 #include "device/offload/device_engine.h"
 #include "exact/layered/descent.h"
+#include "exact/layered/hit.h"
 #include "exact/layered/offload.h"
 #include "exact/layered/planter.h"
-#include "exact/layered/spell.h"
+#include "exact/layered/shared_batch.h"
 #include "exact/layered/tuning.h"
 
 #include <assert.h>
+#include <math.h>
 
 enum {
-    CLAIMS_A_BATCH = 16, /* more evens out the threads, and steps shorter lists */
+    CLAIMS_A_BATCH = 16, /* of each thread: more evens them out, and steps shorter lists */
     DEVICE_CLAIMS_A_BATCH = 2,
-    MOST_PENDING = 256,
-};
-
-/* The claims whose sets are in a batch. The last may have more to come. */
-struct pending {
-    size_t count;
-    struct claim claims[MOST_PENDING];
 };
 
 struct backward_search {
-    const struct frame *frame;
-    struct chunks *chunks;
-    struct batch_job job, wish; /* a thread's sizes, after and before the budget had its say */
-    double chunk_sets;          /* an estimate */
+    struct findings findings;
+    struct batch_job job; /* of a thread, whose last list is its share of the batch */
+    struct shared_batch shared;
+    size_t batch_sets;
+    struct batch_job device_job; /* a thread's sizes before the budget had its say */
+    double chunk_sets;           /* an estimate */
     size_t workers;
-    atomic_bool abandoned, starved, no_room; /* the last: on a device */
-    /* The first hit, written by the worker that set `abandoned`. */
-    uint64_t position;
-    struct pending suspects;
-    struct device *finder;    /* NULL for a thread */
-    atomic_bool plant_missed; /* by a thread */
-    _Atomic uint64_t seeds;   /* for the planters */
+    atomic_bool starved, no_room; /* the last: on a device */
+    _Atomic uint64_t seeds;       /* for the planters */
 };
 
 struct worker {
     struct descent descent;
     struct backward_search *backward;
-    unsigned number;       /* in the pool */
-    struct device *device; /* that it holds */
+    unsigned number;           /* in the pool */
+    struct cpu_joiner *joiner; /* NULL while it feeds a device */
+    struct device *device;     /* that it holds */
+    bool had_device;
     struct planter planter;
     struct pending pending, orphans;
-    uint64_t joined; /* sets, by the current engine */
-    bool midway;     /* through the last pending claim */
-    bool had_device;
-    bool on_device; /* it may hold one while it ends its last batch on the CPU */
+    uint64_t joined; /* sets, by the device */
 };
 
 int64_t backward_depth(const struct frame *frame, uint32_t relaxed_steps, uint64_t length) {
     return (int64_t)length - frame->forward.depth - relaxed_steps - frame->backward.depth;
 }
 
-/* Whether the join found every plant. */
-static bool audit_join(struct worker *worker) {
-    struct backward_search *backward = worker->backward;
-    size_t plants = worker->planter.plants.count;
-    if (planter_all_found(&worker->planter)) {
-        audit_pass(backward->frame->search, plants);
-        return true;
-    }
-    if (worker->on_device)
-        return device_fail_check(worker->device, "audit: a join missed a planted set");
-    backward->plant_missed = true;
-    backward->abandoned = true;
-    return false;
+static struct search *search_of(const struct backward_search *backward) {
+    return backward->job.search;
 }
 
-/* Only a miss refutes, and only claims whose every set has been through a join. */
-static bool join_batch(struct descent *descent) {
-    struct worker *worker = (struct worker *)descent;
-    struct backward_search *backward = worker->backward;
-    struct batch_engine *engine = descent->engine;
+/* Once the last list has gone into a join, only a claim that has more to come is still pending. */
+static void empty_last_list(struct worker *worker) {
     struct pending *pending = &worker->pending;
-    uint64_t position = NO_POSITION;
-    planter_draw(&worker->planter, engine->counts[engine->job.lists]);
-    enum batch_verdict verdict = engine->join(engine, &worker->planter.plants, &position);
-    worker->joined += verdict == BATCH_UNSETTLED ? 0 : engine->counts[engine->job.lists];
-    if (verdict == BATCH_HIT && !atomic_exchange(&backward->abandoned, true)) {
-        backward->position = position;
-        backward->suspects = *pending;
-        backward->finder = worker->on_device ? worker->device : NULL;
-    }
-    if (verdict != BATCH_MISS || !audit_join(worker))
-        return false;
-    assert(pending->count >= worker->midway);
-    for (size_t i = 0; i + worker->midway < pending->count; i++)
-        chunks_refute(backward->chunks, pending->claims[i]);
-    if (worker->midway)
+    struct batch_engine *engine = worker->descent.engine;
+    if (pending->midway)
         pending->claims[0] = pending->claims[pending->count - 1];
-    pending->count = worker->midway;
+    pending->count = pending->midway;
     engine->counts[engine->job.lists] = 0;
+}
+
+static bool hand_in(struct descent *descent) {
+    struct worker *worker = (struct worker *)descent;
+    struct set_list sets = cpu_engine_list(descent->engine, descent->engine->job.lists);
+    planter_draw(&worker->planter, sets.count);
+    if (!shared_batch_add(&worker->backward->shared, worker->joiner, &sets, &worker->planter.plants,
+                          &worker->pending))
+        return false;
+    empty_last_list(worker);
     return true;
 }
 
-/* Among how many a worker shares the chunks. A device counts for as much as all the threads. */
-static size_t rivals(const struct worker *worker) {
-    return MIN(worker->backward->workers, worker->device ? 2 : SIZE_MAX);
+/* Only a miss refutes, and only claims whose every set has been through a join. */
+static bool join_on_device(struct descent *descent) {
+    struct worker *worker = (struct worker *)descent;
+    struct findings *findings = &worker->backward->findings;
+    const struct pending *pending = &worker->pending;
+    const struct plants *plants = &worker->planter.plants;
+    size_t count = descent->engine->counts[descent->engine->job.lists];
+    uint64_t position = NO_POSITION;
+    planter_draw(&worker->planter, count);
+    enum batch_verdict verdict = device_engine_join(descent->engine, plants, &position);
+    worker->joined += verdict == BATCH_UNSETTLED ? 0 : count;
+    if (verdict == BATCH_HIT && !atomic_exchange(&findings->abandoned, true)) {
+        findings->position = position;
+        findings->suspects = *pending;
+        findings->finder = worker->device;
+    }
+    if (verdict != BATCH_MISS)
+        return false;
+    if (!plants_all_found(plants, findings->frame))
+        return device_fail_check(worker->device, "audit: a join missed a planted set");
+    audit_pass(search_of(worker->backward), plants->count);
+    assert(pending->count >= pending->midway);
+    for (size_t i = 0; i + pending->midway < pending->count; i++)
+        chunks_refute(findings->chunks, pending->claims[i]);
+    empty_last_list(worker);
+    return true;
 }
 
-/* Batches shrink towards the end, so that the workers finish together. */
-static bool batch_is_ripe(const struct worker *worker) {
-    const struct backward_search *backward = worker->backward;
+/* Beside threads, a device's batches shrink towards the end, so that all finish together. */
+static bool list_is_ripe(const struct worker *worker) {
+    if (worker->pending.count == MOST_PENDING)
+        return true;
+    if (worker->joiner || worker->backward->workers == 1)
+        return false;
     size_t held = 0;
     for (size_t i = 0; i < worker->pending.count; i++)
         held += worker->pending.claims[i].count;
-    return worker->pending.count == MOST_PENDING ||
-           (backward->workers > 1 &&
-            held * rivals(worker) >=
-                MAX(chunks_unclaimed(backward->chunks), backward->chunks->count / 8));
+    return chunks_ripe(worker->backward->findings.chunks, held);
 }
 
+/* A device counts for as much as all the threads. */
 static size_t claim_size(const struct worker *worker) {
     const struct backward_search *backward = worker->backward;
-    double batch = (double)worker->descent.engine->job.batch_sets / MAX(backward->chunk_sets, 1);
-    double share = (double)backward->chunks->count / (double)rivals(worker);
-    return (size_t)(MIN(batch, share) / (worker->device ? DEVICE_CLAIMS_A_BATCH : CLAIMS_A_BATCH));
+    double all = (double)backward->findings.chunks->count;
+    double workers = (double)backward->workers;
+    double chunk_sets = fmax(backward->chunk_sets, 1);
+    if (worker->joiner)
+        return (size_t)(fmin((double)backward->batch_sets / chunk_sets, all) / workers /
+                        CLAIMS_A_BATCH);
+    double batch = (double)worker->descent.engine->job.batch_sets / chunk_sets;
+    return (size_t)(fmin(batch, all / fmin(workers, 2)) / DEVICE_CLAIMS_A_BATCH);
 }
 
 /* Claims that a device gave up come first. */
 static bool next_claim(struct worker *worker, struct claim *claim) {
     if (!worker->orphans.count)
-        return chunks_claim(worker->backward->chunks, claim_size(worker), claim);
+        return chunks_claim(worker->backward->findings.chunks, claim_size(worker), claim);
     *claim = worker->orphans.claims[--worker->orphans.count];
     return true;
 }
 
-/* A thread tries a device once in a backward search, between two of its batches. */
+/* A thread tries a device once in a backward search, between two of its claims. */
 static struct device *take_device(struct worker *worker) {
     struct backward_search *backward = worker->backward;
-    if (worker->had_device || backward->no_room)
+    struct findings *findings = &backward->findings;
+    if (worker->had_device || backward->no_room || !devices_available(search_of(backward)->devices))
         return NULL;
-    double left = backward->chunk_sets * (double)chunks_unclaimed(backward->chunks);
-    worker->device = offload_acquire(backward->frame, left, worker->number);
+    double left = backward->chunk_sets * (double)chunks_unclaimed(findings->chunks);
+    worker->device = offload_acquire(findings->frame, left, worker->number);
     worker->had_device = worker->device;
     return worker->device;
 }
 
 /* Works until the chunks run out or it is cut short; or on the CPU, until a device is free. */
 static void drain_chunks(struct worker *worker) {
+    struct pending *pending = &worker->pending;
+    struct descent *descent = &worker->descent;
     struct claim claim;
-    for (uint64_t joined = 0; next_claim(worker, &claim); joined = worker->joined) {
-        worker->pending.claims[worker->pending.count++] = claim;
-        worker->midway = true;
-        if (!descend_claim(&worker->descent, claim))
+    while (next_claim(worker, &claim)) {
+        pending->claims[pending->count++] = claim;
+        pending->midway = true;
+        if (!descend_claim(descent, claim))
             return;
-        worker->midway = false;
-        if (batch_is_ripe(worker) && !join_batch(&worker->descent))
+        pending->midway = false;
+        if (list_is_ripe(worker) && !descent->on_full(descent))
             return;
-        if (worker->joined > joined && take_device(worker))
+        if (take_device(worker))
             break;
     }
-    join_batch(&worker->descent);
+    descent->on_full(descent);
 }
 
 /* Runs and closes an engine. False if there is none, or no room for its plants. */
-static bool use_engine(struct worker *worker, struct batch_engine *engine) {
+static bool use_engine(struct worker *worker, struct batch_engine *engine,
+                       bool (*on_full)(struct descent *descent)) {
     struct backward_search *backward = worker->backward;
-    worker->joined = worker->pending.count = 0;
+    worker->joined = 0;
+    worker->pending.count = 0;
+    worker->pending.midway = false;
     if (!engine)
         return false;
-    worker->descent = (struct descent){.engine = engine, .on_full = join_batch};
+    worker->descent = (struct descent){.engine = engine, .on_full = on_full};
     uint64_t seed = mix64(atomic_fetch_add(&backward->seeds, 1));
-    bool fits = planter_open(&worker->planter, backward->frame, &engine->job, seed);
+    bool fits = planter_open(&worker->planter, backward->findings.frame, &engine->job, seed);
     if (fits)
         drain_chunks(worker);
     planter_close(&worker->planter);
@@ -177,38 +186,48 @@ static bool use_engine(struct worker *worker, struct batch_engine *engine) {
 }
 
 static bool is_over(struct backward_search *backward) {
-    return backward->abandoned || search_stopped(backward->frame->search);
+    return backward->findings.abandoned || search_stopped(search_of(backward));
 }
 
 static void work_on_cpu(struct worker *worker) {
     struct backward_search *backward = worker->backward;
-    if (!use_engine(worker, cpu_batch_open(&backward->job)))
+    struct shared_batch *shared = &backward->shared;
+    worker->joiner = shared_batch_enter(shared);
+    if (!worker->joiner) {
         backward->starved = true;
-    devices_count_cpu(backward->frame->search->devices, worker->joined);
+        return;
+    }
+    if (!use_engine(worker, cpu_engine_open(&backward->job), hand_in))
+        backward->starved = true;
+    shared_batch_leave(shared, worker->joiner, !worker->device);
+    worker->joiner = NULL;
 }
 
-/* Returns whether the device saw its work through. If not, its open claims become orphans. */
-static bool work_on_device(struct worker *worker) {
-    struct backward_search *backward = worker->backward;
-    struct search *search = backward->frame->search;
-    struct device *device = worker->device;
-    struct batch_job job = backward->wish;
+static struct batch_engine *open_on_device(struct backward_search *backward,
+                                           struct device *device) {
+    struct search *search = search_of(backward);
+    struct batch_job job = backward->device_job;
     job.first_plants = audit_tuned(search, AUDIT_DEVICE_CHECKS);
-    audit_rely_on_device(search);
     job.list_sets *= (size_t)devices_tuned(search->tuning, DEVICE_LIST);
     if (device->info->kind != DEVICE_CPU)
         job.batch_sets *= (size_t)devices_tuned(search->tuning, DEVICE_BATCH);
     job.list_sets = MIN(job.list_sets, job.batch_sets);
     /* Memory that it shares with the host must also serve the threads and the word of a hit. */
     bool shared = device->info->shares_memory && backward->workers > 1;
-    struct batch_engine *engine =
-        is_over(backward) ? NULL : offload_batch_open(&job, device, shared ? 0.4 : 0.8);
-    worker->on_device = true;
-    if (!use_engine(worker, engine) && engine)
+    return device_engine_open(&job, device, shared ? 0.4 : 0.8);
+}
+
+/* Returns whether the device saw its work through. If not, its open claims become orphans. */
+static bool work_on_device(struct worker *worker) {
+    struct backward_search *backward = worker->backward;
+    struct search *search = search_of(backward);
+    struct device *device = worker->device;
+    audit_rely_on_device(search);
+    struct batch_engine *engine = is_over(backward) ? NULL : open_on_device(backward, device);
+    if (!use_engine(worker, engine, join_on_device) && engine)
         device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the audit of a search");
     if (device->failure.code == SYNCHRO_ERROR_MEMORY && !worker->joined)
         backward->no_room = true;
-    worker->on_device = false;
     worker->device = NULL;
     worker->orphans = worker->pending;
     return devices_release(search->devices, device, worker->joined);
@@ -223,71 +242,47 @@ static void run_worker(void *context, size_t index, unsigned number) {
         work_on_cpu(&worker);
 }
 
-static size_t thread_bytes(const struct batch_job *job) {
-    return cpu_batch_bytes(job) + planter_bytes(job);
+static size_t bytes_needed(const struct batch_job *job, size_t batch_sets, size_t workers) {
+    size_t each =
+        cpu_engine_bytes(job) + planter_bytes(job) + cpu_joiner_bytes(job, batch_sets, workers);
+    return shared_batch_bytes(job, batch_sets) + workers * each;
+}
+
+/* As large as the cores call for, and such that the last batch is as full as the others. */
+static size_t wanted_batch(const struct batch_job *job, const struct shape *shape) {
+    double set = layered_tuned(job->search, BATCH_SETS);
+    if (set)
+        return (size_t)set;
+    double sets = 1.25 * shape->sets; /* with a margin for the estimate and for part blocks */
+    double batches = round(sets / shape_batch_sets((double)job->cores->trie.cores.count));
+    return (size_t)(sets / fmax(batches, 1));
 }
 
 /* Shrinks the batch, then the lists, then the number of workers, until they fit the budget. */
 static void size_job(struct backward_search *backward, const struct shape *shape) {
-    struct search *search = backward->frame->search;
+    struct search *search = search_of(backward);
     struct batch_job *job = &backward->job;
-    size_t root = MAX(job->root->count, 1), left = budget_left(search->budget);
+    size_t root = MAX(job->root->count, 1);
     bool parallel = shape->sets >= layered_tuned(search, PARALLEL_SETS);
     parallel &= !devices_exclusive(search->devices);
-    backward->workers = parallel ? MIN(pool_threads(search->pool), backward->chunks->open) : 1;
-    double batch = layered_tuned(search, BATCH_SETS);
-    if (!batch) {
-        double share = shape->sets / (double)backward->workers;
-        batch = MIN(shape_batch_sets((double)job->cores->trie.cores.count), 1.25 * share);
-    }
+    size_t open = backward->findings.chunks->open;
+    backward->workers = parallel ? MIN(pool_threads(search->pool), open) : 1;
     job->list_sets = MAX(root, (size_t)layered_tuned(search, LIST_SETS));
-    job->batch_sets = MAX(job->list_sets, (size_t)batch);
-    backward->wish = *job;
-    while (thread_bytes(job) * backward->workers > left) {
-        if (job->batch_sets > root)
-            job->batch_sets = MAX(root, job->batch_sets / 8 * 7);
+    job->batch_sets = job->list_sets;
+    backward->batch_sets = MAX(job->list_sets, wanted_batch(job, shape));
+    backward->device_job = *job;
+    backward->device_job.batch_sets = backward->batch_sets;
+    size_t left = budget_left(search->budget);
+    while (bytes_needed(job, backward->batch_sets, backward->workers) > left) {
+        if (backward->batch_sets > root * backward->workers)
+            backward->batch_sets = MAX(root, backward->batch_sets / 8 * 7);
         else if (backward->workers > 1)
             backward->workers--;
         else
             break;
-        job->list_sets = MIN(job->list_sets, job->batch_sets);
+        job->list_sets = MAX(root, MIN(job->list_sets, backward->batch_sets / backward->workers));
+        job->batch_sets = job->list_sets;
     }
-}
-
-struct hunt {
-    struct descent descent;
-    const uint64_t *set;
-    bool found;
-};
-
-static bool look_for_superset(struct descent *descent) {
-    struct hunt *hunt = (struct hunt *)descent;
-    struct batch_engine *engine = descent->engine;
-    struct set_list batch = cpu_batch_list(engine, engine->job.lists);
-    hunt->found = list_has_superset(&batch, hunt->set);
-    engine->counts[engine->job.lists] = 0;
-    return !hunt->found;
-}
-
-/* Lists the suspect claims again until a set holds the forward set of the hit. The lists above it
- * are then its ancestors, and give the letters up to the root. */
-static bool spell_hit(struct backward_search *backward, struct batch_engine *engine,
-                      uint32_t *word) {
-    const struct frame *frame = backward->frame;
-    uint64_t set[MAX_SET_LIMBS];
-    if (!spell_start(frame, backward->job.cores, backward->position, set, word))
-        return false;
-    word += frame->forward.depth + backward->job.cores->depth;
-    struct hunt hunt = {
-        {.engine = engine, .on_full = look_for_superset, .eager = true}, set, false};
-    for (size_t i = 0; i < backward->suspects.count &&
-                       descend_claim(&hunt.descent, backward->suspects.claims[i]);)
-        i++;
-    for (uint32_t list = engine->job.lists; hunt.found && list--; word++) {
-        struct set_list above = cpu_batch_list(engine, list);
-        hunt.found = spell_letter(&frame->table, set, &above, word);
-    }
-    return hunt.found && spell_end(frame, set, word);
 }
 
 /* A wrong result of `step` is the fault of the device, or of the CPU if that is NULL. */
@@ -297,31 +292,6 @@ static void blame(struct search *search, struct device *device, const char *step
         devices_convict(search, device, message);
     else
         audit_check(search, false, step);
-}
-
-static synchro_code offer_hit(struct backward_search *backward, uint64_t length,
-                              synchro_error *error) {
-    struct search *search = backward->frame->search;
-    backward->abandoned = false;
-    backward->job.batch_sets = backward->job.list_sets;
-    /* A device cuts its blocks elsewhere, so here a ghost may cover the set that it hit. */
-    struct cores with_ghosts = *backward->job.cores;
-    with_ghosts.skip_ghosts = false;
-    backward->job.cores = &with_ghosts;
-    uint32_t *word = budget_alloc(search->budget, length, sizeof *word);
-    struct batch_engine *engine = word ? cpu_batch_open(&backward->job) : NULL;
-    synchro_code code = SYNCHRO_OK;
-    if (!engine)
-        code = fail_memory(error, "the word of the layered search");
-    else if (spell_hit(backward, engine, word))
-        code = search_offer(search, word, length, error);
-    else if (!search_stopped(search))
-        blame(search, backward->finder, "a join", "audit: a join found a hit that is none");
-    if (engine)
-        engine->close(engine);
-    budget_free(search->budget, word);
-    backward->job.cores = NULL;
-    return code;
 }
 
 /* The smallest job there is: no list is longer than the root. */
@@ -341,36 +311,50 @@ static struct batch_job least_job(const struct frame *frame, const struct cores 
 
 bool backward_fits(const struct frame *frame, const struct cores *cores, uint64_t length) {
     struct batch_job job = least_job(frame, cores, length);
-    return thread_bytes(&job) <= budget_left(frame->search->budget);
+    return bytes_needed(&job, job.batch_sets, 1) <= budget_left(frame->search->budget);
+}
+
+static synchro_code offer_hit(const struct backward_search *backward, uint64_t length,
+                              synchro_error *error) {
+    bool is_true = false;
+    synchro_code code = hit_offer(&backward->findings, backward->job, length, &is_true, error);
+    if (!is_true)
+        blame(search_of(backward), backward->findings.finder, "a join",
+              "audit: a join found a hit that is none");
+    return code;
 }
 
 synchro_code search_backward(const struct frame *frame, const struct shape *shape,
                              const struct cores *cores, struct chunks *chunks, uint64_t length,
                              synchro_error *error) {
-    struct backward_search backward = {.frame = frame,
-                                       .chunks = chunks,
-                                       .position = NO_POSITION,
-                                       .seeds = frame->search->audit.passed << 16,
-                                       .chunk_sets = shape->sets / (double)chunks->count};
+    struct search *search = frame->search;
     assert(backward_depth(frame, cores->depth, length) > chunks->letters);
     assert(chunks->tail == frame->backward.depth);
-    assert(!cores->skip_ghosts || frame->search->lower + cores->depth >= length);
-    backward.job = least_job(frame, cores, length);
-    backward.job.abandoned = &backward.abandoned;
+    assert(!cores->skip_ghosts || search->lower + cores->depth >= length);
+    struct backward_search backward = {
+        .findings = {.frame = frame, .chunks = chunks, .position = NO_POSITION},
+        .job = least_job(frame, cores, length),
+        .seeds = search->audit.passed << 16,
+        .chunk_sets = shape->sets / (double)chunks->count};
+    backward.job.abandoned = &backward.findings.abandoned;
     size_job(&backward, shape);
     chunks_rewind(chunks);
     size_t open = chunks->open;
-    pool_for(frame->search->pool, backward.workers, run_worker, &backward);
-    if (backward.plant_missed) {
-        blame(frame->search, cores->maker, "the cores or their join",
+
+    shared_batch_open(&backward.shared, &backward.findings, &backward.job, backward.batch_sets,
+                      backward.workers);
+    pool_for(search->pool, backward.workers, run_worker, &backward);
+    shared_batch_close(&backward.shared);
+
+    if (backward.findings.plant_missed) {
+        blame(search, cores->maker, "the cores or their join",
               "audit: its cores miss a planted set");
         return SYNCHRO_OK;
     }
-    if (backward.position != NO_POSITION)
+    if (backward.findings.position != NO_POSITION)
         return offer_hit(&backward, length, error);
-    /* A thread may lack room just because a device has it; its chunks then wait for the next pass.
-     */
-    return backward.starved && open && chunks->open == open
-               ? fail_memory(error, "the backward search")
-               : SYNCHRO_OK;
+    /* A thread may lack room just because a device has it; its chunks then wait for a later try. */
+    if (backward.starved && open && chunks->open == open)
+        return fail_memory(error, "the backward search");
+    return SYNCHRO_OK;
 }

@@ -1,95 +1,211 @@
 #include "exact/layered/carrying.h"
 
 #include "base/util.h"
-#include "cores/carry.h"
 
-#include <string.h>
+#include <assert.h>
 
-enum { PIECE = 1 << 14 }; /* cores in one task: they stay in the cache for all their endings */
-
-/* A task is a piece of the covers under one ending. */
-struct carrier {
-    const struct carrying *job;
-    const struct chain *chain;
-    uint32_t endings;
-    uint32_t (*places)[CHAIN_SLOTS]; /* by task: its cores in each slot, and then where they go */
+enum {
+    AHEAD = 24, /* references whose cores are asked for early */
+    TILE = 32,  /* cores that are packed side by side, so that the compiler can use vectors */
 };
 
-struct task {
-    struct carry carry;
-    struct core_range cores;
-    uint8_t *slots;
-};
-
-static void open_task(const struct carrier *c, size_t number, struct task *task) {
-    const struct carrying *job = c->job;
-    size_t first = number / c->endings * PIECE, ending = number % c->endings;
-    carry_init(&task->carry, &job->frame->table, job->letters, (uint32_t)ending);
-    task->cores = (struct core_range){job->covers, first, MIN(PIECE, job->covers->count - first)};
-    task->slots = job->slots + ending * job->covers->count;
+bool carrying_open(struct carrying *carrying, const struct frame *frame, const struct shape *shape,
+                   const struct core_list *covers) {
+    const struct table *table = &frame->table;
+    uint32_t endings = (uint32_t)word_count(table->letters, shape->carried);
+    *carrying = (struct carrying){covers, shape->core_size, endings, ceil_log2(endings), NULL};
+    carrying->states = budget_alloc(frame->search->budget, endings, sizeof *carrying->states);
+    uint32_t named = MIN(table->states, GUARD_MAX_STATES);
+    for (uint32_t ending = 0; carrying->states && ending < endings; ending++) {
+        uint16_t *states = carrying->states[ending];
+        states[GUARD_PADDING] = NO_STATE;
+        word_map(table, ending, shape->carried, named, states + 1);
+        for (uint32_t row = 1; row <= named; row++)
+            states[row] = MIN(states[row], NO_STATE);
+    }
+    return carrying->states;
 }
 
-/* A core's slot is known before it is carried, from the chain as seen through the ending. */
-static void count_task(void *context, size_t number, unsigned worker) {
-    const struct carrier *c = context;
-    struct task task;
-    struct chain before = {.length = c->chain->length};
-    (void)worker;
-    if (search_stopped(c->job->frame->search))
-        return;
-    open_task(c, number, &task);
-    for (uint32_t row = 0; row < GUARD_ROWS; row++)
-        before.places[row] = c->chain->places[task.carry.rows[row] / GUARD_ROW_LIMBS];
-    chain_classify(&before, task.cores, task.slots, c->places[number]);
+void carrying_close(struct carrying *carrying, struct budget *budget) {
+    budget_free(budget, carrying->states);
 }
 
-static void write_task(void *context, size_t number, unsigned worker) {
-    const struct carrier *c = context;
-    struct task task;
-    uint32_t next[CHAIN_SLOTS];
-    (void)worker;
-    if (search_stopped(c->job->frame->search))
-        return;
-    open_task(c, number, &task);
-    memcpy(next, c->places[number], sizeof next);
-    for (size_t i = task.cores.first; i < task.cores.first + task.cores.count; i++)
-        carry_core(&task.carry, c->job->covers, i, c->job->out, next[task.slots[i]]++);
-}
-
-/* The sample borrows the start of the room for the results. */
-static void choose_chain(const struct carrying *job, double fewest_cores, struct chain *chain) {
-    const uint64_t none[GUARD_MAX_LIMBS] = {0};
-    struct core_range sample = {job->out, 0, MIN(job->covers->count, CHAIN_SAMPLE)};
-    carry_sample(&job->frame->table, job->letters, job->covers, job->out, sample.count);
-    chain_choose(chain, sample, job->out->count, none, job->frame->guard_limbs, fewest_cores);
-}
-
-static void assign_places(const struct carrier *c, size_t tasks, uint32_t *counts) {
-    for (uint32_t slot = 0, at = 0; slot < CHAIN_SLOTS; slot++) {
-        uint32_t first = at;
-        for (size_t task = 0; task < tasks; task++) {
-            uint32_t count = c->places[task][slot];
-            c->places[task][slot] = at;
-            at += count;
+void carrying_refer(const struct carrying *carrying, size_t first, size_t count,
+                    uint32_t *references) {
+    uint32_t core = (uint32_t)(first / carrying->endings);
+    uint32_t ending = (uint32_t)(first % carrying->endings);
+    for (size_t i = 0; i < count; i++) {
+        references[i] = core << carrying->ending_bits | ending;
+        ending++;
+        if (ending == carrying->endings) {
+            ending = 0;
+            core++;
         }
-        counts[slot] = at - first;
     }
 }
 
-bool carry_into_chain(const struct carrying *job, double fewest_cores, struct chain *chain,
-                      uint32_t *counts) {
-    struct search *search = job->frame->search;
-    struct carrier c = {job, chain, (uint32_t)word_count(job->frame->table.letters, job->letters),
-                        NULL};
-    size_t tasks = ceil_div(job->covers->count, PIECE) * c.endings;
-    c.places = budget_alloc(search->budget, tasks, sizeof *c.places);
-    if (!c.places)
-        return false;
-    job->out->count = job->covers->count * c.endings;
-    choose_chain(job, fewest_cores, chain);
-    pool_for(search->pool, tasks, count_task, &c);
-    assign_places(&c, tasks, counts);
-    pool_for(search->pool, tasks, write_task, &c);
-    budget_free(search->budget, c.places);
-    return !search_stopped(search);
+static inline uint32_t ending_of(const struct carrying *carrying, uint32_t reference) {
+    return reference & ((1U << carrying->ending_bits) - 1);
+}
+
+static inline const uint16_t *rows_of(const struct carrying *carrying, uint32_t reference) {
+    return core_rows(carrying->covers, reference >> carrying->ending_bits);
+}
+
+static inline uint16_t carried_state(const uint16_t *states, uint16_t row) {
+    return states[row / GUARD_ROW_LIMBS];
+}
+
+static inline void prefetch_core(const struct carrying *carrying, uint32_t reference) {
+    const uint16_t *rows = rows_of(carrying, reference);
+    __builtin_prefetch(rows);
+    __builtin_prefetch(rows + carrying->core_size - 1);
+}
+
+/* The hash keeps an even spread from picking the same few endings. */
+static size_t sampled_index(size_t i, size_t sampled, size_t count) {
+    size_t stride = count / sampled;
+    return i * count / sampled + (mix64(i) >> 32) * stride / ((uint64_t)1 << 32);
+}
+
+void carrying_sample(const struct carrying *carrying, const uint32_t *references, size_t count,
+                     struct chain_sample *sample) {
+    sample->total = count;
+    sample->core_size = carrying->core_size;
+    sample->count = chain_sample_count(count, carrying->core_size);
+    uint32_t picked[CHAIN_SAMPLE_CORES];
+    for (size_t i = 0; i < sample->count; i++) {
+        picked[i] = references[sampled_index(i, sample->count, count)];
+        prefetch_core(carrying, picked[i]);
+    }
+    uint16_t *out = sample->states;
+    for (size_t i = 0; i < sample->count; i++) {
+        const uint16_t *rows = rows_of(carrying, picked[i]);
+        const uint16_t *states = carrying->states[ending_of(carrying, picked[i])];
+        for (uint32_t j = 0; j < carrying->core_size; j++)
+            *out++ = carried_state(states, rows[j]);
+    }
+}
+
+/* Runs `call` with CORE_SIZE as a constant for the common sizes, so that its loops unroll. */
+#define SIZE_CASE(size, call)                                                                      \
+    case size: {                                                                                   \
+        enum { CORE_SIZE = (size) };                                                               \
+        call;                                                                                      \
+        break;                                                                                     \
+    }
+#define BY_CORE_SIZE(size, call)                                                                   \
+    switch (size) {                                                                                \
+        SIZE_CASE(6, call)                                                                         \
+        SIZE_CASE(7, call)                                                                         \
+        SIZE_CASE(8, call)                                                                         \
+        SIZE_CASE(9, call)                                                                         \
+        SIZE_CASE(10, call)                                                                        \
+        SIZE_CASE(11, call)                                                                        \
+    default: {                                                                                     \
+        const uint32_t CORE_SIZE = (size);                                                         \
+        call;                                                                                      \
+    }                                                                                              \
+    }
+#define INLINE static inline __attribute__((always_inline))
+
+INLINE void classify(struct carrying carrying, const struct chain *chain,
+                     const uint32_t *references, size_t count, uint32_t core_size,
+                     uint8_t *restrict slots) {
+    const uint64_t rest = (uint64_t)1 << chain->length;
+    for (size_t i = 0; i < count; i++) {
+        prefetch_core(&carrying, references[MIN(i + AHEAD, count - 1)]);
+        const uint16_t *rows = rows_of(&carrying, references[i]);
+        const uint16_t *states = carrying.states[ending_of(&carrying, references[i])];
+        uint64_t held = rest;
+        for (uint32_t j = 0; j < core_size; j++)
+            held |= chain->places[carried_state(states, rows[j])];
+        slots[i] = (uint8_t)__builtin_ctzll(held);
+    }
+}
+
+void carrying_classify(const struct carrying *carrying, const struct chain *chain,
+                       const uint32_t *references, size_t count, uint8_t *slots, uint32_t *counts) {
+    BY_CORE_SIZE(carrying->core_size,
+                 classify(*carrying, chain, references, count, CORE_SIZE, slots))
+    for (size_t i = 0; i < count; i++)
+        counts[slots[i]]++;
+}
+
+/* State j of each core of a tile. */
+typedef int16_t column[TILE];
+
+INLINE void drop_state(column *tile, uint32_t core_size, int16_t state) {
+    for (uint32_t j = 0; j < core_size; j++)
+        for (int i = 0; i < TILE; i++)
+            tile[j][i] |= tile[j][i] == state ? NO_STATE : 0;
+}
+
+/* An insertion sort that drops a state once it meets its equal: states meet as they are carried. */
+INLINE void sort_distinct(column *tile, uint32_t core_size) {
+    for (uint32_t j = 1; j < core_size; j++) {
+        for (uint32_t before = 0; before < j; before++) {
+            int16_t *restrict sorted = tile[before];
+            int16_t *restrict inserted = tile[j];
+            for (int i = 0; i < TILE; i++) {
+                int16_t state = inserted[i] | (inserted[i] == sorted[i] ? NO_STATE : 0);
+                inserted[i] = MAX(state, sorted[i]);
+                sorted[i] = MIN(state, sorted[i]);
+            }
+        }
+    }
+}
+
+INLINE void load_tile(struct carrying carrying, uint32_t *references, size_t count, size_t left,
+                      uint32_t core_size, column *tile) {
+    for (size_t i = 0; i < count; i++) {
+        uint32_t coming = references[MIN(i + AHEAD, left - 1)];
+        prefetch_core(&carrying, coming);
+        __builtin_prefetch(carrying.covers->word_ids + (coming >> carrying.ending_bits));
+        const uint16_t *rows = rows_of(&carrying, references[i]);
+        const uint16_t *states = carrying.states[ending_of(&carrying, references[i])];
+        for (uint32_t j = 0; j < core_size; j++)
+            tile[j][i] = (int16_t)carried_state(states, rows[j]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t head = carrying.covers->word_ids[references[i] >> carrying.ending_bits];
+        references[i] = head * carrying.endings + ending_of(&carrying, references[i]);
+    }
+}
+
+INLINE void store_tile(column *tile, size_t count, uint32_t core_size, uint32_t limbs_each,
+                       uint64_t *out) {
+    for (uint32_t w = 0; w < limbs_each; w++) {
+        uint64_t limbs[TILE] = {0};
+        for (uint32_t j = 0; j < PACKED_STATES; j++) {
+            uint32_t from = w * PACKED_STATES + j;
+            for (int i = 0; i < TILE; i++) {
+                uint64_t state = from < core_size ? (uint16_t)tile[from][i] : NO_STATE;
+                limbs[i] |= state << PACKED_BITS * j;
+            }
+        }
+        for (size_t i = 0; i < count; i++)
+            out[i * limbs_each + w] = limbs[i];
+    }
+}
+
+INLINE void pack(const struct carrying *carrying, const uint64_t *known,
+                 const struct packed_cores *cores, size_t first, size_t count, uint32_t core_size) {
+    column tile[CORE_MAX_STATES] = {{0}};
+    for (size_t end = first + count; first < end; first += TILE) {
+        size_t some = MIN(TILE, end - first);
+        load_tile(*carrying, cores->word_ids + first, some, end - first, core_size, tile);
+        for (uint32_t w = 0; w < GUARD_MAX_LIMBS; w++)
+            for (uint64_t bits = known[w]; bits; bits &= bits - 1)
+                drop_state(tile, core_size, (int16_t)(64 * w + __builtin_ctzll(bits)));
+        sort_distinct(tile, core_size);
+        store_tile(tile, some, core_size, cores->limbs_each,
+                   cores->limbs + first * cores->limbs_each);
+    }
+}
+
+void carrying_pack(const struct carrying *carrying, const uint64_t *known,
+                   const struct packed_cores *cores, size_t first, size_t count) {
+    assert(first + count <= cores->count);
+    BY_CORE_SIZE(carrying->core_size, pack(carrying, known, cores, first, count, CORE_SIZE))
 }

@@ -1,22 +1,36 @@
-/* Carries the cores of the covers through every ending. Each result is written straight to its
- * slot of the trie's first chain, which spares the longest sort and lets all threads share it. */
+/* The cores of the covers, carried through every ending. Until it is packed into its bucket, such a
+ * core is only a reference of 32 bits: the number of the cover's core, above that of the ending. So
+ * sorting moves little, and needs no memory beyond the finished index. */
 #ifndef SYNCHRO_EXACT_LAYERED_CARRYING_H
 #define SYNCHRO_EXACT_LAYERED_CARRYING_H
 
 #include "exact/layered/chain.h"
-#include "exact/layered/frame.h"
+#include "exact/layered/shape.h"
 
 struct carrying {
-    const struct frame *frame;
     const struct core_list *covers;
-    uint32_t letters;
-    struct core_list *out; /* with room for a copy of the covers' cores for each ending */
-    uint8_t *slots;        /* scratch, a byte for each of those */
+    uint32_t core_size;
+    uint32_t endings, ending_bits;
+    uint16_t (*states)[GUARD_ROWS]; /* by ending and row: where it leads, or NO_STATE */
 };
 
-/* Chooses the chain as chain_choose does, fills `out` in the order of its slots, and counts the
- * cores of each. False if the budget refuses or the search was stopped. */
-bool carry_into_chain(const struct carrying *job, double fewest_cores, struct chain *chain,
-                      uint32_t *counts);
+/* False if the budget refuses; close it either way. */
+bool carrying_open(struct carrying *carrying, const struct frame *frame, const struct shape *shape,
+                   const struct core_list *covers);
+void carrying_close(struct carrying *carrying, struct budget *budget);
+
+/* Writes the references of `count` cores, from number `first` on. */
+void carrying_refer(const struct carrying *carrying, size_t first, size_t count,
+                    uint32_t *references);
+/* An evenly spread sample of `count` cores. */
+void carrying_sample(const struct carrying *carrying, const uint32_t *references, size_t count,
+                     struct chain_sample *sample);
+/* Writes each core's slot in the chain, and adds it to `counts`. */
+void carrying_classify(const struct carrying *carrying, const struct chain *chain,
+                       const uint32_t *references, size_t count, uint8_t *slots, uint32_t *counts);
+/* Packs some cores, whose references stand in the place of their word ids. Leaves out the `known`
+ * states, and then any that find no room. */
+void carrying_pack(const struct carrying *carrying, const uint64_t *known,
+                   const struct packed_cores *cores, size_t first, size_t count);
 
 #endif

@@ -10,22 +10,22 @@
 #include <string.h>
 
 enum {
-    PIECE = 1 << 16, /* cores between looks at the limits */
+    PIECE = 1 << 16, /* cores between looks at the limits, and in a task of the root's split */
     MOST_NODE_TASKS = 4096,
     TASKS_A_THREAD = 8, /* at least: more evens out the threads, in more rounds */
 };
 
-/* A node that is still to be built. */
+/* A node that is still to be built, over the cores first .. first + count - 1. */
 struct node_task {
     uint32_t node, depth;
-    struct core_range cores;
+    size_t first, count;
     uint64_t known[GUARD_MAX_LIMBS]; /* the states that it and the nodes above it ask for */
 };
 
 struct index_builder {
     struct search *search;
     struct trie *trie;
-    uint8_t *slots;
+    struct carrying carrying;
     double bucket, crowd;  /* as the settings of these names */
     double batch, density; /* estimates: its sets, and the share of them that pass a node */
     size_t node_capacity;
@@ -35,52 +35,107 @@ struct index_builder {
     atomic_size_t task_count; /* goes on past MOST_NODE_TASKS */
 };
 
-/* A node's cores, sorted by their slots in a chain. */
+/* Sorts a node's references by their slots in a chain. The limbs that its cores will be packed into
+ * serve as scratch until then. */
 struct split {
+    const struct index_builder *builder;
     struct chain chain;
     uint32_t counts[CHAIN_SLOTS];
+    size_t count;
+    uint32_t *references, *copies;
+    uint8_t *slots;
+    uint32_t (*places)[CHAIN_SLOTS]; /* by piece, if threads share the split */
 };
 
-/* False if the search was stopped. */
-static bool distribute(const struct index_builder *b, struct core_range cores,
-                       struct split *split) {
-    memset(split->counts, 0, sizeof split->counts);
-    for (size_t done = 0; done < cores.count; done += PIECE) {
-        struct core_range piece = {cores.list, cores.first + done, MIN(PIECE, cores.count - done)};
-        if (search_stopped(b->search))
-            return false;
-        chain_classify(&split->chain, piece, b->slots, split->counts);
-    }
-    struct chain_sort sort;
-    chain_sort_start(&sort, cores, b->slots, split->counts);
-    while (sort.left && !search_stopped(b->search))
-        chain_sort_step(&sort, PIECE);
-    return !sort.left;
+static size_t piece_size(size_t count, size_t piece) {
+    return MIN(PIECE, count - piece * PIECE);
 }
 
-/* Leaves each core only the states that can stop a set: not the known ones, and not those that a
- * join leaves unsliced. They move to the front, since a join seldom gets past the first guard. */
-static void fill_bucket(const struct node_task *at, uint32_t limbs, struct trie_node *node) {
-    struct core_range cores = at->cores;
-    *node = (struct trie_node){(uint32_t)cores.first, (uint32_t)cores.count, true, node->row};
-    size_t width = (size_t)cores.list->guards_each * GUARD_STATES;
-    uint8_t stops[GUARD_ROWS] = {0};
-    memset(stops + 1, 1, 64 * (size_t)limbs);
-    for (uint32_t w = 0; w < limbs; w++)
-        for (uint64_t bits = at->known[w]; bits; bits &= bits - 1)
-            stops[1 + 64 * w + (uint32_t)__builtin_ctzll(bits)] = 0;
-    for (size_t core = cores.first; core < cores.first + cores.count; core++) {
-        uint16_t *rows = core_rows(cores.list, core), *kept = rows;
-        for (size_t first = 0; first < width; first += GUARD_STATES) {
-            struct guard guard, *own = (struct guard *)(rows + first);
-            guard = *own;
-            *own = (struct guard){{GUARD_PADDING}};
-            for (size_t i = 0; i < GUARD_STATES; i++) {
-                uint16_t stop = stops[guard.rows[i] / GUARD_ROW_LIMBS];
-                *kept = (uint16_t)(guard.rows[i] * stop);
-                kept += stop;
-            }
+static void classify_piece(const struct split *split, size_t piece, uint32_t *counts) {
+    size_t first = piece * PIECE;
+    size_t count = piece_size(split->count, piece);
+    memcpy(split->copies + first, split->references + first, count * sizeof *split->copies);
+    carrying_classify(&split->builder->carrying, &split->chain, split->copies + first, count,
+                      split->slots + first, counts);
+}
+
+static void scatter_piece(const struct split *split, size_t piece, uint32_t *restrict places) {
+    size_t first = piece * PIECE;
+    size_t end = first + piece_size(split->count, piece);
+    uint32_t *restrict references = split->references;
+    for (size_t i = first; i < end; i++)
+        references[places[split->slots[i]]++] = split->copies[i];
+}
+
+static void sort_alone(struct split *split) {
+    struct search *search = split->builder->search;
+    size_t pieces = ceil_div(split->count, PIECE);
+    for (size_t piece = 0; piece < pieces && !search_stopped(search); piece++)
+        classify_piece(split, piece, split->counts);
+    uint32_t places[CHAIN_SLOTS] = {0};
+    for (size_t slot = 1; slot < CHAIN_SLOTS; slot++)
+        places[slot] = places[slot - 1] + split->counts[slot - 1];
+    for (size_t piece = 0; piece < pieces && !search_stopped(search); piece++)
+        scatter_piece(split, piece, places);
+}
+
+static void classify_task(void *context, size_t piece, unsigned worker) {
+    const struct split *split = context;
+    (void)worker;
+    if (!search_stopped(split->builder->search))
+        classify_piece(split, piece, split->places[piece]);
+}
+
+static void scatter_task(void *context, size_t piece, unsigned worker) {
+    const struct split *split = context;
+    (void)worker;
+    if (!search_stopped(split->builder->search))
+        scatter_piece(split, piece, split->places[piece]);
+}
+
+static void sort_together(struct split *split) {
+    struct pool *pool = split->builder->search->pool;
+    size_t pieces = ceil_div(split->count, PIECE);
+    pool_for(pool, pieces, classify_task, split);
+    uint32_t place = 0;
+    for (size_t slot = 0; slot < CHAIN_SLOTS; slot++) {
+        for (size_t piece = 0; piece < pieces; piece++) {
+            uint32_t count = split->places[piece][slot];
+            split->places[piece][slot] = place;
+            split->counts[slot] += count;
+            place += count;
         }
+    }
+    pool_for(pool, pieces, scatter_task, split);
+}
+
+/* With `shared`, which only the pool's caller may ask for, all threads sort. */
+static void sort_cores(struct split *split, const struct node_task *at, bool shared) {
+    const struct packed_cores *cores = &split->builder->trie->cores;
+    struct budget *budget = split->builder->search->budget;
+    memset(split->counts, 0, sizeof split->counts);
+    split->count = at->count;
+    split->references = cores->word_ids + at->first;
+    split->copies = (uint32_t *)(cores->limbs + at->first * cores->limbs_each);
+    split->slots = (uint8_t *)(split->copies + at->count);
+    split->places = NULL;
+    if (shared && at->count > PIECE)
+        split->places = budget_alloc(budget, ceil_div(at->count, PIECE), sizeof *split->places);
+    if (split->places)
+        sort_together(split);
+    else
+        sort_alone(split);
+    budget_free(budget, split->places);
+}
+
+static void fill_bucket(const struct index_builder *b, const struct node_task *at) {
+    struct trie_node *node = &b->trie->nodes[at->node];
+    *node = (struct trie_node){(uint32_t)at->first, (uint32_t)at->count, true, node->state};
+    for (size_t piece = 0; piece * PIECE < at->count; piece++) {
+        if (piece && search_stopped(b->search))
+            return;
+        carrying_pack(&b->carrying, at->known, &b->trie->cores, at->first + piece * PIECE,
+                      piece_size(at->count, piece));
     }
 }
 
@@ -91,50 +146,66 @@ static double least_child(const struct index_builder *b, const struct node_task 
     return b->bucket * (1 + b->crowd / fmax(sets, 1));
 }
 
+/* Not inlined, so that the sample is off the stack while the children are built. */
+__attribute__((noinline)) static void
+choose_chain(const struct index_builder *b, const struct node_task *at, struct chain *chain) {
+    double fewest_cores = least_child(b, at);
+    chain->length = 0;
+    if ((double)at->count < 2 * fewest_cores || at->depth + 1 >= TRIE_MAX_DEPTH)
+        return;
+    struct chain_sample sample;
+    carrying_sample(&b->carrying, b->trie->cores.word_ids + at->first, at->count, &sample);
+    chain_choose(chain, &sample, at->known, b->trie->limbs, fewest_cores);
+}
+
 /* Reserves the children of a node that the chain splits. False if it must be a bucket. */
 static bool reserve_children(struct index_builder *b, const struct node_task *at, uint32_t length) {
-    size_t child = length ? atomic_fetch_add(&b->nodes, length + 1) : 0;
     assert(length < CHAIN_SLOTS);
+    size_t child = length ? atomic_fetch_add(&b->nodes, length + 1) : 0;
     b->trie->nodes[at->node].first = (uint32_t)child;
     return length && child + length < b->node_capacity;
 }
 
-static void build_node(struct index_builder *b, const struct node_task *at);
+static void build_node(struct index_builder *b, const struct node_task *at, bool shared);
 
 static void build_children(struct index_builder *b, const struct node_task *at,
                            const struct split *split) {
     struct trie_node *node = &b->trie->nodes[at->node];
-    const uint32_t *counts = split->counts, length = split->chain.length;
-    for (size_t slot = 0, first = at->cores.first; slot <= length; first += counts[slot++]) {
-        if (!counts[slot])
+    size_t first = at->first;
+    for (size_t slot = 0; slot <= split->chain.length; slot++) {
+        if (!split->counts[slot])
             continue;
-        assert(first + counts[slot] <= at->cores.first + at->cores.count);
-        assert(slot == length || core_has_row(at->cores.list, first, split->chain.rows[slot]));
         struct node_task below = *at;
         below.node = node->first + node->count++;
-        below.cores = (struct core_range){at->cores.list, first, counts[slot]};
+        below.first = first;
+        below.count = split->counts[slot];
         below.depth++;
-        b->trie->nodes[below.node].row = split->chain.rows[slot];
-        if (slot < length)
-            set_add(below.known, guard_state(split->chain.rows[slot]));
-        size_t node_task = at->cores.count >= b->large ? b->task_count++ : MOST_NODE_TASKS;
-        if (node_task < MOST_NODE_TASKS)
-            b->node_tasks[node_task] = below;
+        first += below.count;
+        uint16_t state = split->chain.states[slot];
+        b->trie->nodes[below.node].state = state;
+        if (state != NO_STATE)
+            set_add(below.known, state);
+        size_t task = at->count >= b->large ? b->task_count++ : MOST_NODE_TASKS;
+        if (task < MOST_NODE_TASKS)
+            b->node_tasks[task] = below;
         else
-            build_node(b, &below);
+            build_node(b, &below, false);
     }
+    assert(first == at->first + at->count);
 }
 
-static void build_node(struct index_builder *b, const struct node_task *at) {
+static void build_node(struct index_builder *b, const struct node_task *at, bool shared) {
+    if (b->search->limit != LIMIT_NONE)
+        return;
     struct split split;
-    split.chain.length = 0;
-    double fewest_cores = least_child(b, at);
-    if ((double)at->cores.count >= 2 * fewest_cores && at->depth + 1 < TRIE_MAX_DEPTH)
-        chain_choose(&split.chain, at->cores, at->cores.count, at->known, b->trie->limbs,
-                     fewest_cores);
-    if (!reserve_children(b, at, split.chain.length))
-        fill_bucket(at, b->trie->limbs, &b->trie->nodes[at->node]);
-    else if (distribute(b, at->cores, &split))
+    split.builder = b;
+    choose_chain(b, at, &split.chain);
+    if (!reserve_children(b, at, split.chain.length)) {
+        fill_bucket(b, at);
+        return;
+    }
+    sort_cores(&split, at, shared);
+    if (!search_stopped(b->search))
         build_children(b, at, &split);
 }
 
@@ -142,19 +213,26 @@ static void run_node_task(void *context, size_t index, unsigned worker) {
     struct index_builder *b = context;
     (void)worker;
     if (!search_stopped(b->search))
-        build_node(b, &b->round[index]);
+        build_node(b, &b->round[index], false);
 }
 
 static int larger_first(const void *a, const void *b) {
     const struct node_task *x = a, *y = b;
-    return (x->cores.count < y->cores.count) - (x->cores.count > y->cores.count);
+    return (x->count < y->count) - (x->count > y->count);
 }
 
+/* A node that has more than one thread's share of all the cores is sorted by all threads. */
 static void run_node_tasks(struct index_builder *b) {
-    for (size_t done = 0, end; done < (end = MIN(b->task_count, MOST_NODE_TASKS)); done = end) {
+    size_t share = b->trie->cores.count / pool_threads(b->search->pool);
+    size_t done = 0;
+    while (done < MIN(b->task_count, MOST_NODE_TASKS)) {
+        size_t end = MIN(b->task_count, MOST_NODE_TASKS);
+        qsort(b->node_tasks + done, end - done, sizeof *b->node_tasks, larger_first);
+        while (done < end && b->node_tasks[done].count > share)
+            build_node(b, &b->node_tasks[done++], true);
         b->round = b->node_tasks + done;
-        qsort(b->round, end - done, sizeof *b->round, larger_first);
         pool_for(b->search->pool, end - done, run_node_task, b);
+        done = end;
     }
 }
 
@@ -164,61 +242,57 @@ static uint32_t asked_below(const struct trie *trie, const struct trie_node *nod
         uint32_t below = asked_below(trie, &trie->nodes[node->first + i]);
         most = MAX(most, below);
     }
-    return most + (node->row != GUARD_PADDING);
+    return most + (node->state != NO_STATE);
 }
 
-/* Takes the cores of the covers over, or carries them. */
-static bool build_root(struct index_builder *b, const struct frame *frame, uint32_t carried,
-                       struct core_list *covers, size_t count) {
-    struct core_list *cores = &b->trie->cores;
-    struct node_task root = {.cores = {cores, 0, count}};
-    struct split split;
-    split.chain.length = 0;
-    *cores = (struct core_list){.guards_each = covers->guards_each};
-    if (!carried) {
-        *cores = *covers;
-        *covers = (struct core_list){0};
-    } else if (!core_list_resize(cores, b->search->budget, count) ||
-               !carry_into_chain(&(struct carrying){frame, covers, carried, cores, b->slots},
-                                 least_child(b, &root), &split.chain, split.counts)) {
-        return false;
-    }
-    if (reserve_children(b, &root, split.chain.length))
-        build_children(b, &root, &split);
-    else
-        build_node(b, &root);
-    return true;
+static void refer_task(void *context, size_t piece, unsigned worker) {
+    const struct index_builder *b = context;
+    const struct packed_cores *cores = &b->trie->cores;
+    (void)worker;
+    if (!search_stopped(b->search))
+        carrying_refer(&b->carrying, piece * PIECE, piece_size(cores->count, piece),
+                       cores->word_ids + piece * PIECE);
 }
 
-bool index_cores(const struct frame *frame, const struct shape *shape, struct core_list *covers,
-                 struct trie *trie) {
+static void build_trie(struct index_builder *b) {
+    struct trie *trie = b->trie;
+    size_t count = trie->cores.count;
+    size_t threads = pool_threads(b->search->pool);
+    if (threads > 1 && (double)count >= layered_tuned(b->search, PARALLEL_SETS))
+        b->node_tasks = budget_alloc(b->search->budget, MOST_NODE_TASKS, sizeof *b->node_tasks);
+    b->large = b->node_tasks ? count / (TASKS_A_THREAD * threads) : SIZE_MAX;
+    pool_for(b->search->pool, ceil_div(count, PIECE), refer_task, b);
+    trie->nodes[0].state = NO_STATE;
+    build_node(b, &(struct node_task){.count = count}, b->node_tasks);
+    run_node_tasks(b);
+    trie->depth = asked_below(trie, trie->nodes);
+    budget_free(b->search->budget, b->node_tasks);
+}
+
+bool index_cores(const struct frame *frame, const struct shape *shape,
+                 const struct core_list *covers, struct trie *trie) {
     struct search *search = frame->search;
     struct budget *budget = search->budget;
     size_t count = covers->count * word_count(frame->table.letters, shape->carried);
-    size_t threads = pool_threads(search->pool);
     if (count >= INT32_MAX)
         return false;
-    struct index_builder b = {
-        .search = search,
-        .trie = trie,
-        .nodes = 1,
-        .bucket = layered_tuned(search, BUCKET_CORES),
-        .crowd = layered_tuned(search, CROWD_SETS),
-        .batch = fmin(shape_batch_sets((double)count), shape->sets / (double)threads),
-        .density = shape->density};
+    struct index_builder b = {.search = search,
+                              .trie = trie,
+                              .nodes = 1,
+                              .bucket = layered_tuned(search, BUCKET_CORES),
+                              .crowd = layered_tuned(search, CROWD_SETS),
+                              .batch = fmin(shape_batch_sets((double)count), shape->sets),
+                              .density = shape->density};
     b.node_capacity = (size_t)(3 * (double)count / b.bucket) + CHAIN_SLOTS + 1;
+    struct packed_cores *cores = &trie->cores;
+    *cores = (struct packed_cores){.count = count, .limbs_each = shape_packed_limbs(shape)};
     trie->nodes = budget_alloc(budget, b.node_capacity, sizeof *trie->nodes);
-    b.slots = budget_alloc(budget, count, sizeof *b.slots);
-    if (threads > 1 && (double)count >= layered_tuned(search, PARALLEL_SETS))
-        b.node_tasks = budget_alloc(budget, MOST_NODE_TASKS, sizeof *b.node_tasks);
-    b.large = b.node_tasks ? count / (TASKS_A_THREAD * threads) : SIZE_MAX;
-    bool fits =
-        trie->nodes && b.slots && build_root(&b, frame, count ? shape->carried : 0, covers, count);
-    if (fits) {
-        run_node_tasks(&b);
-        trie->depth = asked_below(trie, trie->nodes);
-    }
-    budget_free(budget, b.slots);
-    budget_free(budget, b.node_tasks);
+    cores->limbs = budget_alloc(budget, count * cores->limbs_each, sizeof *cores->limbs);
+    cores->word_ids = budget_alloc(budget, count, sizeof *cores->word_ids);
+    bool fits = trie->nodes && cores->limbs && cores->word_ids &&
+                carrying_open(&b.carrying, frame, shape, covers);
+    if (fits)
+        build_trie(&b);
+    carrying_close(&b.carrying, budget);
     return fits && !search_stopped(search);
 }

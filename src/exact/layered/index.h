@@ -4,9 +4,9 @@
 
 #include "exact/layered/shape.h"
 
-/* Carries the covers' cores and sorts them into their trie, which may take the list over. False if
- * the budget refuses or the search was stopped. The caller frees both either way. */
-bool index_cores(const struct frame *frame, const struct shape *shape, struct core_list *covers,
-                 struct trie *trie);
+/* Carries the covers' cores and sorts them into their trie. False if
+ * the budget refuses or the search was stopped. The caller frees the trie either way. */
+bool index_cores(const struct frame *frame, const struct shape *shape,
+                 const struct core_list *covers, struct trie *trie);
 
 #endif

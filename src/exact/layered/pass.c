@@ -124,7 +124,7 @@ bool pass_shrink(struct pass *pass) {
         return false;
     }
     pass->last_misfit = *shape;
-    double planned = shape->cores * (double)shape_core_bytes(shape);
+    double planned = shape_bytes(&pass->frame, shape);
     pass->core_memory = (size_t)MIN((double)pass->core_memory, planned) / 2;
     shape_choose(&pass->frame, pass->length, pass->core_memory, shape, &pass->failure);
     return true;

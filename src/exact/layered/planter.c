@@ -121,10 +121,9 @@ void planter_draw(struct planter *planter, size_t count) {
     draw_places(planter, count);
 }
 
-bool planter_all_found(const struct planter *planter) {
-    const struct plants *plants = &planter->plants;
+bool plants_all_found(const struct plants *plants, const struct frame *frame) {
     for (size_t i = 0; i < plants->count; i++)
-        if (plants->found[i] / planter->frame->base.count != plants->word_ids[i])
+        if (plants->found[i] / frame->base.count != plants->word_ids[i])
             return false;
     return true;
 }

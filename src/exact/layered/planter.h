@@ -23,6 +23,6 @@ void planter_close(struct planter *planter);
 /* Makes `plants` anew, for a batch of `count` sets. */
 void planter_draw(struct planter *planter, size_t count);
 /* After a join that found no other hit: whether it found every plant. */
-bool planter_all_found(const struct planter *planter);
+bool plants_all_found(const struct plants *plants, const struct frame *frame);
 
 #endif

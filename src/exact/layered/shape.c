@@ -38,6 +38,7 @@ enum {
     PLANNED_WORK = 4000000, /* below this, sampling would cost more than it saves */
     IMPROVED_WORK = 80000000,
     LEAST_BATCH = 200000,
+    MOST_ENDINGS = 4096, /* each has a table of a kilobyte */
 };
 
 struct planner {
@@ -61,9 +62,21 @@ double shape_covered(const struct frame *frame, const struct shape *shape) {
     return shape->cores / pow(frame->table.letters, shape->carried);
 }
 
-size_t shape_core_bytes(const struct shape *shape) {
-    enum { BESIDE = 5 }; /* its cover and its place in the index at first, and then the batches */
-    return core_bytes(guards_for(shape->core_size)) + BESIDE;
+/* Each state of a path splits the cores some twenty ways, down to buckets of a thousand. */
+uint32_t shape_packed_limbs(const struct shape *shape) {
+    double path = floor(log(fmax(shape->cores / 1000, 1)) / log(20));
+    return (uint32_t)ceil(fmax(shape->core_size - path, 1) / PACKED_STATES);
+}
+
+static double index_bytes(const struct shape *shape) {
+    return shape->cores * (double)packed_core_bytes(shape_packed_limbs(shape));
+}
+
+/* The covers are freed before the batch is made. */
+double shape_bytes(const struct frame *frame, const struct shape *shape) {
+    enum { BATCH_BYTES_A_CORE = 2 };
+    double covers = shape_covered(frame, shape) * (double)core_bytes(guards_for(shape->core_size));
+    return index_bytes(shape) + fmax(covers, BATCH_BYTES_A_CORE * shape->cores);
 }
 
 double shape_batch_sets(double cores) {
@@ -103,14 +116,14 @@ static double candidate_work(const struct frame *frame, struct shape *shape, dou
     return shape->sieved ? sifted : exact;
 }
 
-/* The sets that each of some threads can join at once, beside the cores and its own lists. */
+/* The sets that some threads can join at once, beside the cores and their own lists. */
 static double batch_room(const struct planner *p, const struct shape *shape, double threads,
                          double list_sets) {
-    enum { BATCH_LIMB_BYTES = 20 }; /* for a limb of a set, with the join's room */
+    enum { BATCH_LIMB_BYTES = 13 }; /* for a limb of a set, with the join's room */
     double limbs = p->frame->table.limbs;
-    double cores = CORES_MARGIN * shape->cores * (double)core_bytes(guards_for(shape->core_size));
+    double cores = CORES_MARGIN * index_bytes(shape);
     double lists = (double)(p->gap - shape->steps) * list_sets * limbs * sizeof(uint64_t);
-    return (((double)p->left - cores) / threads - lists) / (BATCH_LIMB_BYTES * limbs);
+    return ((double)p->left - cores - threads * lists) / (BATCH_LIMB_BYTES * limbs);
 }
 
 static double batch_sets(const struct planner *p, const struct shape *shape) {
@@ -123,14 +136,14 @@ static double batch_sets(const struct planner *p, const struct shape *shape) {
 
 static bool shape_fits(const struct planner *p, const struct shape *shape) {
     double root = (double)frame_root(p->frame)->count;
-    return CORES_MARGIN * shape->cores * (double)shape_core_bytes(shape) <= (double)p->memory &&
+    return CORES_MARGIN * shape_bytes(p->frame, shape) <= (double)p->memory &&
            shape->cores <= INT32_MAX / 2.0 && batch_room(p, shape, 1, root) >= root;
 }
 
 static double total_work(const struct planner *p, struct shape *shape,
                          const struct sample *backward, double hit_rate) {
     const struct frame *frame = p->frame;
-    double limbs = frame->table.limbs, threads = pool_threads(frame->search->pool);
+    double limbs = frame->table.limbs;
     double each = PAIR_WORK * pairs_for_each_set(shape);
     double candidates = UNSAMPLED_HITS * hit_rate * shape->cores * shape->sets;
     double ranks = 1.0 + frame->other_ranks;
@@ -138,13 +151,13 @@ static double total_work(const struct planner *p, struct shape *shape,
            ranks * shape_covered(frame, shape) *
                (COVER_WORK + COVER_BLOCK_WORK * (double)frame->base.blocks) +
            shape->cores * (ranks * offload_core_cost(frame->search) +
-                           PASS_WORK * MAX(shape->sets / batch_sets(p, shape), threads)) +
+                           PASS_WORK * fmax(shape->sets / batch_sets(p, shape), 1)) +
            shape->sets * each + candidate_work(frame, shape, candidates);
 }
 
 static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_t core_size) {
     struct shape shape = {.steps = steps, .core_size = core_size};
-    double endings = layered_tuned(p->frame->search, CARRIED_WORDS);
+    double endings = fmin(layered_tuned(p->frame->search, CARRIED_WORDS), MOST_ENDINGS);
     while (shape.carried < steps && pow(p->frame->table.letters, shape.carried + 1) <= endings)
         shape.carried++;
     return shape;
@@ -256,7 +269,7 @@ static struct shape unplanned_shape(const struct planner *p, double sets, uint32
         struct shape shape = plain_shape(p, steps, core_size);
         shape.cores = forward_sets(p->frame, steps);
         shape.sets = sets / pow(p->frame->table.letters, steps);
-        if (!steps || shape.cores * (double)shape_core_bytes(&shape) <= (double)p->memory)
+        if (!steps || shape_bytes(p->frame, &shape) <= (double)p->memory)
             return shape;
     }
 }

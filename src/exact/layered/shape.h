@@ -23,9 +23,11 @@ synchro_code shape_choose(const struct frame *frame, uint64_t length, size_t mem
 struct cover_rule shape_rule(const struct frame *frame, const struct shape *shape);
 /* The cores before they are carried. */
 double shape_covered(const struct frame *frame, const struct shape *shape);
-/* The memory that each core takes, with its part of the index and of the batches. */
-size_t shape_core_bytes(const struct shape *shape);
-/* The batch that one thread would like for so many cores. */
+/* The limbs that a core takes in its bucket. */
+uint32_t shape_packed_limbs(const struct shape *shape);
+/* The memory that the cores take, with their covers or a small batch. */
+double shape_bytes(const struct frame *frame, const struct shape *shape);
+/* The batch that the threads would like for so many cores. */
 double shape_batch_sets(double cores);
 
 #endif
