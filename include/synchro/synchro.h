@@ -91,6 +91,8 @@ typedef struct {
     double seconds;
     size_t memory;
     const char *warning; /* usually NULL; each warning is delivered once */
+    double
+        seconds_left; /* an estimate of the time until the answer is proved; 0 if there is none */
 } synchro_progress;
 
 typedef enum { SYNCHRO_OPTIMAL, SYNCHRO_BOUNDED, SYNCHRO_NOT_SYNCHRONIZING } synchro_status;
@@ -108,6 +110,7 @@ typedef struct {
     const char *const *notes; /* the automaton's, and what may make the answer useless */
     size_t note_count;
     uint64_t checks_passed; /* planted in this run, to audit the lower bound */
+    double seconds_left;    /* after "time" or "cancelled": as in synchro_progress */
 } synchro_result;
 
 /* Called several times a second, from any of the solver's threads but never from two at once.

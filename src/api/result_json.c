@@ -164,6 +164,10 @@ static void describe_answer(struct json_line *line, const synchro_result *result
         json_line_raw(line, ",\"limit\":");
         json_line_string(line, result->limit);
     }
+    if (result->seconds_left > 0) {
+        json_line_raw(line, ",\"seconds_left\":");
+        json_line_seconds(line, result->seconds_left);
+    }
     if (result->reason) {
         json_line_raw(line, ",\"reason\":");
         json_line_string(line, result->reason);

@@ -1,13 +1,12 @@
 #include "census/size.h"
 
+#include "base/duration.h"
 #include "base/error.h"
 #include "base/util.h"
 
 #include <assert.h>
 #include <math.h>
 #include <stdio.h>
-
-enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR, YEAR = 365 * DAY };
 
 /* Counts must fit 64 bits, with room for the error of log_count. */
 static const double LOG_MOST_AUTOMATA = 19;
@@ -150,23 +149,4 @@ bool size_warning(const struct census_question *question, unsigned threads, char
              "--checkpoint and --shard",
              automata, duration_format(seconds).text, threads, threads == 1 ? "" : "s");
     return true;
-}
-
-struct duration_text duration_format(double seconds) {
-    static const struct {
-        double seconds;
-        const char *name;
-    } units[] = {{YEAR, "years"}, {DAY, "days"}, {HOUR, "hours"}, {MINUTE, "min"}};
-    struct duration_text duration;
-    for (size_t i = 0; i < COUNT_OF(units); i++) {
-        double amount = seconds / units[i].seconds;
-        if (amount >= 1.5) {
-            int decimals = amount < 10;
-            snprintf(duration.text, sizeof duration.text, "%.*f %s", decimals, amount,
-                     units[i].name);
-            return duration;
-        }
-    }
-    snprintf(duration.text, sizeof duration.text, "%.0f s", seconds);
-    return duration;
 }

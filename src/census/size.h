@@ -20,10 +20,4 @@ uint64_t size_count(unsigned states, unsigned letters);
 bool size_warning(const struct census_question *question, unsigned threads, char *text,
                   size_t size);
 
-/* Such as "40 s", "3.5 hours" or "210 years". */
-struct duration_text {
-    char text[32];
-};
-struct duration_text duration_format(double seconds);
-
 #endif

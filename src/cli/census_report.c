@@ -1,8 +1,8 @@
 #include "cli/census_report.h"
 
 #include "api/census.h"
+#include "base/duration.h"
 #include "base/error.h"
-#include "census/size.h"
 #include "cli/command.h"
 #include "cli/interrupt.h"
 

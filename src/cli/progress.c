@@ -1,5 +1,6 @@
 #include "cli/progress.h"
 
+#include "base/duration.h"
 #include "base/util.h"
 #include "cli/interrupt.h"
 
@@ -33,8 +34,11 @@ static void draw(struct progress *progress, const synchro_progress *now) {
         snprintf(upper, sizeof upper, "%" PRIu64, now->upper);
     if (now->share >= 0)
         snprintf(share, sizeof share, " %.0f%%", 100 * MIN(now->share, 1));
-    snprintf(line, sizeof line, "%s%s%s | length %" PRIu64 " to %s | %zu MiB | %.1f s", done,
-             now->stage, share, now->lower, upper, now->memory >> 20, now->seconds);
+    char left[64] = "";
+    if (now->seconds_left >= 1)
+        snprintf(left, sizeof left, ", about %s left", duration_format(now->seconds_left).text);
+    snprintf(line, sizeof line, "%s%s%s | length %" PRIu64 " to %s | %zu MiB | %.1f s%s", done,
+             now->stage, share, now->lower, upper, now->memory >> 20, now->seconds, left);
     show(progress, line);
 }
 

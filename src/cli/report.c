@@ -1,6 +1,7 @@
 #include "cli/report.h"
 
 #include "api/result_json.h"
+#include "base/duration.h"
 #include "base/error.h"
 #include "base/util.h"
 #include "plan/names.h"
@@ -75,6 +76,8 @@ void report_result(const synchro_result *result, const struct goal *goal) {
                result->reason ? result->reason : "no word exists");
     else
         print_bounds(result, goal->mortal ? "mortal" : "reset");
+    if (result->seconds_left >= 1)
+        printf("  time left: about %s\n", duration_format(result->seconds_left).text);
     if (result->word) {
         printf(result->upper ? "  word:" : "  word: (empty)");
         for (uint64_t i = 0; i < result->upper; i++) {

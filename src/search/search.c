@@ -116,6 +116,12 @@ void search_stop(struct search *search, enum search_limit limit) {
     atomic_compare_exchange_strong(&search->limit, &none, (int)limit);
 }
 
+double search_seconds_left(const struct search *search) {
+    if (search_settled(search))
+        return 0;
+    return forecast_seconds_left(&search->forecast, search->upper, clock_seconds());
+}
+
 static void report(struct search *search, const char *warning) {
     pthread_mutex_lock(&search->lock);
     synchro_progress progress = {.stage = search->stage,
@@ -124,7 +130,8 @@ static void report(struct search *search, const char *warning) {
                                  .share = search->share,
                                  .seconds = clock_seconds() - search->began,
                                  .memory = search->budget->used,
-                                 .warning = warning};
+                                 .warning = warning,
+                                 .seconds_left = search_seconds_left(search)};
     if (search->callback(&progress, search->user))
         search_stop(search, LIMIT_CANCELLED);
     pthread_mutex_unlock(&search->lock);

@@ -7,6 +7,7 @@
 #include "base/pool.h"
 #include "base/tuning.h"
 #include "search/audit.h"
+#include "search/forecast.h"
 
 #include <pthread.h>
 
@@ -58,6 +59,7 @@ struct search {
     double began;
     pthread_mutex_t lock;
     struct audit audit;
+    struct forecast forecast;
 };
 
 /* A stage improves the bounds and returns SYNCHRO_OK, also when search_stopped cut it short or it
@@ -88,6 +90,8 @@ static inline bool search_settled(const struct search *search) {
  * stays true, and work that was cut short must then prove nothing. */
 bool search_stopped(struct search *search);
 void search_stop(struct search *search, enum search_limit limit);
+/* An estimate of the time until the search is settled, or 0. */
+double search_seconds_left(const struct search *search);
 void search_warn(struct search *search, const char *warning);
 
 #endif

@@ -21,6 +21,16 @@ class Limits(Case):
         self.assert_bounded(hard, "time")
         self.assertEqual(easy["status"], "optimal")
 
+    def test_a_search_that_is_cut_short_says_how_long_it_would_take(self):
+        hard = self.synchro("generate", "random", "--n", 500, "--seed", 1, "--count", 2).stdout
+        flags = ["--engine", "layered", "--tune", "layered.base=500", "--tune", "layered.root=500",
+                 "--tune", "layered.relaxed-steps=4", "--tune", "layered.core=7",
+                 "--tune", "beam.share=0", "--time-limit", 6 if SANITIZED else 1]
+        for result in self.results("solve", *flags, code=3, stdin=hard):
+            self.assert_bounded(result, "time")
+            self.assertGreater(result["seconds_left"], 3600)
+        self.assertNotIn("seconds_left", self.results("solve", CERNY)[0])
+
     def test_a_terminal_shows_progress_and_a_signal_prints_the_bounds(self):
         path = self.file("hard.txt", self.hard())
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

@@ -111,7 +111,7 @@ void carrying_sample(const struct carrying *carrying, const uint32_t *references
 
 INLINE void classify(struct carrying carrying, const struct chain *chain,
                      const uint32_t *references, size_t count, uint32_t core_size,
-                     uint8_t *restrict slots) {
+                     uint8_t *restrict slots, uint32_t *restrict counts) {
     const uint64_t rest = (uint64_t)1 << chain->length;
     for (size_t i = 0; i < count; i++) {
         prefetch_core(&carrying, references[MIN(i + AHEAD, count - 1)]);
@@ -120,16 +120,16 @@ INLINE void classify(struct carrying carrying, const struct chain *chain,
         uint64_t held = rest;
         for (uint32_t j = 0; j < core_size; j++)
             held |= chain->places[carried_state(states, rows[j])];
-        slots[i] = (uint8_t)__builtin_ctzll(held);
+        uint8_t slot = (uint8_t)__builtin_ctzll(held);
+        slots[i] = slot;
+        counts[slot]++;
     }
 }
 
 void carrying_classify(const struct carrying *carrying, const struct chain *chain,
                        const uint32_t *references, size_t count, uint8_t *slots, uint32_t *counts) {
     BY_CORE_SIZE(carrying->core_size,
-                 classify(*carrying, chain, references, count, CORE_SIZE, slots))
-    for (size_t i = 0; i < count; i++)
-        counts[slots[i]]++;
+                 classify(*carrying, chain, references, count, CORE_SIZE, slots, counts))
 }
 
 /* State j of each core of a tile. */

@@ -140,6 +140,7 @@ void chunks_refute_for(struct chunks *chunks, unsigned rank, uint64_t length, st
             chunks->states[i] = REFUTED;
         }
         show_share(chunks);
+        forecast_advance(&chunks->search->forecast, length, chunks->search->share, clock_seconds());
         if (chunks->search->ledger)
             mirror(chunks, rank, claim);
     }

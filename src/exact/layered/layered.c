@@ -22,6 +22,7 @@ static void run_pass(struct pass *pass, double *beam_width, uint64_t *next_lengt
     size_t memory_before = budget_left(pass->search->budget);
     pass_frame(pass);
     pass_shape(pass);
+    pass_forecast(pass);
     if (!pass->cut)
         make_way(pass, memory_before, beam_width, next_length);
     else if (!pass->remote_queue)
@@ -73,6 +74,7 @@ static void make_way(struct pass *pass, size_t memory_before, double *beam_width
         return;
     struct search *search = pass->search;
     if (!turn_allows_plan(search->turn, pass->shape.work, search->upper)) {
+        search->forecast.length = 0;
         pass->ended = true;
         return;
     }
@@ -114,6 +116,8 @@ static synchro_code run_passes(struct search *search, double beam_width, synchro
         pass_open(&pass, search, length, inherits ? &cut : NULL, NULL);
         run_pass(&pass, &beam_width, &next_length);
         synchro_code code = pass_close(&pass, error);
+        if (code)
+            search->forecast.length = 0;
         if (code == SYNCHRO_ERROR_MEMORY && inherits)
             inheritance_forgo(search, "need more memory than there is");
         else if (code)

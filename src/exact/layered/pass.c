@@ -8,11 +8,14 @@
 #include "exact/layered/tuning.h"
 
 #include <assert.h>
+#include <math.h>
 
 /* After this many shorter words, the cores are too many for what is left, and are made anew. */
 enum { WORDS_AN_INDEX = 2 };
 /* More lets the ranks finish closer together, and passes over the cores more often. */
 enum { BATCHES_A_RANK = 6 };
+/* Seconds for a unit of work on one thread, until a pass has been timed. */
+static const double GUESSED_PACE = 0.6e-9;
 
 void pass_open(struct pass *pass, struct search *search, uint64_t length, const struct cut *cut,
                struct remote_queue *remote_queue) {
@@ -65,6 +68,22 @@ void pass_shape(struct pass *pass) {
     shape_choose(&pass->frame, pass->length, left, &pass->shape, &pass->failure);
 }
 
+void pass_forecast(struct pass *pass) {
+    struct search *search = pass->search;
+    if (pass_is_over(pass) || pass->length + 1 != search->upper)
+        return;
+    double threads = pool_threads(search->pool) * (1.0 + pass->frame.other_ranks);
+    forecast_plan(&search->forecast, pass->length, pass->shape.work, GUESSED_PACE / threads);
+}
+
+static void start_forecast(struct pass *pass) {
+    const struct shape *shape = &pass->shape;
+    double open = (double)pass->chunks.open / (double)pass->chunks.count;
+    double work = shape->forward_work + open * fmax(shape->work - shape->forward_work, 0);
+    pass->began = clock_seconds();
+    forecast_start(&pass->search->forecast, pass->length, work, pass->began);
+}
+
 /* The other ranks are called before the cores are made, so that all make theirs at the same time.
  */
 static void invite_helpers(struct pass *pass) {
@@ -97,6 +116,7 @@ void pass_share(struct pass *pass) {
     if (pass->cut)
         chunks_inherit(&pass->chunks);
     invite_helpers(pass);
+    start_forecast(pass);
 }
 
 void pass_cover(struct pass *pass) {
@@ -191,8 +211,14 @@ void pass_search_backward(struct pass *pass) {
         return;
     }
     double began = clock_seconds();
+    struct search *search = pass->search;
+    double refuted = 1 - (double)pass->chunks.open / (double)pass->chunks.count;
+    forecast_start_chunks(&search->forecast, pass->length, refuted, began);
     search_own_chunks(pass);
-    struct ledger *ledger = pass->search->ledger;
+    bool ran_whole = !pass->cut && search->lower > pass->length;
+    if (ran_whole)
+        forecast_learn(&search->forecast, pass->shape.work, clock_seconds() - pass->began);
+    struct ledger *ledger = search->ledger;
     if (ledger) {
         ledger->effort.backward_seconds += clock_seconds() - began;
         ledger->effort.chunks = pass->chunks.count;

@@ -23,6 +23,7 @@ struct pass {
     struct cores cores;
     struct chunks chunks;
 
+    double began; /* its costly steps */
     bool cores_fit;
     size_t core_memory;       /* that the shape was chosen for */
     struct shape last_misfit; /* the last shape whose cores did not fit */
@@ -40,6 +41,8 @@ bool pass_is_over(struct pass *pass);
 void pass_frame(struct pass *pass);
 /* Chooses the shape for the memory that is left. */
 void pass_shape(struct pass *pass);
+/* If the pass would settle the search, its work becomes the estimate of the time left. */
+void pass_forecast(struct pass *pass);
 /* Cuts the backward side into chunks, and calls on the other ranks if it is worth it. */
 void pass_share(struct pass *pass);
 void pass_cover(struct pass *pass);

@@ -147,12 +147,14 @@ static double total_work(const struct planner *p, struct shape *shape,
     double each = PAIR_WORK * pairs_for_each_set(shape);
     double candidates = UNSAMPLED_HITS * hit_rate * shape->cores * shape->sets;
     double ranks = 1.0 + frame->other_ranks;
-    return backward->listed * (STEP_WORK + LIMB_WORK * limbs) +
-           ranks * shape_covered(frame, shape) *
-               (COVER_WORK + COVER_BLOCK_WORK * (double)frame->base.blocks) +
-           shape->cores * (ranks * offload_core_cost(frame->search) +
-                           PASS_WORK * fmax(shape->sets / batch_sets(p, shape), 1)) +
-           shape->sets * each + candidate_work(frame, shape, candidates);
+    double cover_work = COVER_WORK + COVER_BLOCK_WORK * (double)frame->base.blocks;
+    double covering = shape_covered(frame, shape) * cover_work;
+    double indexing = shape->cores * offload_core_cost(frame->search);
+    shape->forward_work = ranks * (covering + indexing);
+    double stepping = backward->listed * (STEP_WORK + LIMB_WORK * limbs);
+    double batches = fmax(shape->sets / batch_sets(p, shape), 1);
+    double joining = shape->sets * each + batches * shape->cores * PASS_WORK;
+    return shape->forward_work + stepping + joining + candidate_work(frame, shape, candidates);
 }
 
 static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_t core_size) {

@@ -13,7 +13,8 @@ struct shape {
     bool fits;          /* in the memory that it was weighed for */
     /* Estimates. A unit of work is about a nanosecond on a slow core, but no clock is read. */
     double cores, sets, work;
-    double density; /* the mean share of the sliced states that a backward set holds */
+    double forward_work; /* the part of it that makes the index */
+    double density;      /* the mean share of the sliced states that a backward set holds */
 };
 
 /* The cheapest shape for words of `length` letters whose cores can be built in `memory` bytes. */
