@@ -1,6 +1,6 @@
 #include "formats/ahead.h"
 
-#include "formats/formats.h"
+#include "formats/reader.h"
 
 #include <poll.h>
 #include <string.h>
@@ -77,17 +77,9 @@ static bool may_take_in(const struct source *source) {
     return has_arrival(source->descriptor);
 }
 
-/* The first members of struct synchro_reader. */
-struct reader_start {
-    struct source *source;
-    format_reader *read;
-};
-
 bool reader_is_at_hand(synchro_reader *reader) {
-    struct reader_start start;
-    memcpy(&start, reader, sizeof start);
-    struct source *source = start.source;
-    while (!holds_record(source, start.read)) {
+    struct source *source = reader->source;
+    while (!holds_record(source, reader->read)) {
         if (!may_take_in(source))
             return false;
         source_fill(source);

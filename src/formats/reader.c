@@ -1,15 +1,10 @@
+#include "formats/reader.h"
+
 #include "base/error.h"
 #include "base/quantity.h"
-#include "formats/formats.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-struct synchro_reader {
-    struct source *source;
-    format_reader *read; /* NULL until the content has been seen */
-    bool ended;
-};
 
 synchro_reader *synchro_reader_open(const char *path, const char *format, synchro_error *error) {
     if (!path) {

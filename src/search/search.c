@@ -52,7 +52,8 @@ bool question_pads(const struct question *question) {
 bool question_answered_by(const struct question *question, const uint32_t *word, uint64_t length) {
     const synchro_automaton *automaton = question->automaton;
     uint16_t current[SYNCHRO_MAX_STATES + 1];
-    uint64_t seen[(SYNCHRO_MAX_STATES + 64) / 64] = {0};
+    uint64_t seen[(SYNCHRO_MAX_STATES + 64) / 64];
+    memset(seen, 0, ceil_div(automaton->states, 64) * sizeof *seen);
     uint32_t count = 0;
     for (uint32_t q = 0; q < automaton->states; q++)
         if (!question->start || question->start[q])

@@ -72,8 +72,10 @@ static void expect_exact(struct devices *devices, const char *id, uint64_t seeds
     cr_assert_gt(rig_reported(devices, id, "work"), 0);
     cr_assert_eq(rig_reported(devices, id, "chunks_redone"), 0);
     cr_assert_null(devices_take_warning(devices));
+    /* The thread makes only the cores of the questions that have a doomed state. */
+    double share = rig_reported(devices, id, "share");
     if (threads == 1)
-        cr_assert_gt(rig_reported(devices, id, "share"), 0.99);
+        cr_assert_gt(share, 0.9, "the device did %.3f of the work", share);
     finish(devices);
 }
 
