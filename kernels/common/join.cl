@@ -13,7 +13,7 @@ FUNCTION u32 core_state(u64 limb, u32 i) {
     return (u32)(limb >> 9 * i) & PADDING_STATE;
 }
 
-/* Row 0 has the lanes in use, and stands for the states from `sliced` on. */
+/* Row 0 has the lanes in use, and stands for the padding: any state from `sliced` on. */
 FUNCTION lanes holding(LOCAL const lanes *block, u32 sliced, u64 limb, u32 end) {
     lanes mask = block[0];
     UNROLL for (u32 i = 0; i < STATES_A_LIMB; i++) {
@@ -24,22 +24,12 @@ FUNCTION lanes holding(LOCAL const lanes *block, u32 sliced, u64 limb, u32 end) 
     return mask;
 }
 
-/* The sets that hold those states of a core that are sliced. */
 FUNCTION lanes passing_core(LOCAL const lanes *block, u32 sliced, GLOBAL const u64 *core,
                             u32 core_limbs) {
     lanes mask = holding(block, sliced, core[0], FIRST_STATES);
     for (u32 w = 0; w < core_limbs && lanes_any(mask); w++)
         mask = mask & holding(block, sliced, core[w], STATES_A_LIMB);
     return mask;
-}
-
-FUNCTION bool holds_core(GLOBAL const u64 *set, GLOBAL const u64 *core, u32 core_limbs) {
-    for (u32 i = 0; i < STATES_A_LIMB * core_limbs; i++) {
-        const u32 state = core_state(core[i / STATES_A_LIMB], i % STATES_A_LIMB);
-        if (state != PADDING_STATE && !(set[state / 64] >> state % 64 & 1))
-            return false;
-    }
-    return true;
 }
 
 /* Marks the sets of `blocks` blocks from `first` on that hold every state of a path. */
@@ -209,8 +199,6 @@ KERNEL void join(GLOBAL const struct join_plan *plan, GLOBAL const u16 *shortcut
                 const u32 set = space.picks[lane];
                 passing = lanes_without(passing, lanes_first(lane + 1));
                 TEAM_ADD(space.burnt, CANDIDATE_FUEL);
-                if (!holds_core(sets + (size_t)set * limbs, states, core_limbs))
-                    continue;
                 const u32 slot = in_range(slots[set], 1 + plants, status) ? slots[set] : 0;
                 if (slot && hits[slot].wanted_word_id != word_ids[core])
                     continue;

@@ -1,5 +1,5 @@
 /* Cores as the buckets of a trie keep them: without the states that the path above them asks for,
- * and seven of the others to a limb, in rising order. */
+ * or that a join does not slice, and seven of the others to a limb, in rising order. */
 #ifndef SYNCHRO_CORES_PACKED_H
 #define SYNCHRO_CORES_PACKED_H
 
@@ -8,7 +8,7 @@
 enum {
     PACKED_BITS = 9,
     PACKED_STATES = 7,
-    NO_STATE = (1 << PACKED_BITS) - 1, /* pads a limb, and stands for every later state too */
+    NO_STATE = (1 << PACKED_BITS) - 1, /* pads a limb; every set passes it */
 };
 
 struct packed_cores {

@@ -2,8 +2,6 @@
 
 #include "cores/simd/arena.h"
 
-#include <string.h>
-
 extern const struct core_simd core_simd_plain, core_simd_avx2, core_simd_avx512;
 
 const struct core_simd *core_simd_of(const struct simd *simd) {
@@ -29,11 +27,4 @@ size_t simd_join_bytes(const struct trie *trie, size_t most_sets) {
     size_t copies = trie->depth > 1 ? 2 * family_bytes(USUAL_CHILDREN, trie->limbs, most_sets) : 0;
     return (size_t)JOIN_BLOCK_ROWS * ROW_BYTES + family_bytes(0, 0, most_sets) +
            (trie->depth + 1) * level_bytes(trie->limbs) + copies;
-}
-
-/* Every set passes the rows of the states that are not sliced. */
-void simd_join_prepare(const struct join *join) {
-    size_t written = 1 + 64 * (size_t)join->trie->limbs;
-    memset((char *)join->arena + written * ROW_BYTES, 0xff,
-           (JOIN_BLOCK_ROWS - written) * ROW_BYTES);
 }

@@ -69,7 +69,5 @@ const struct core_simd *core_simd_of(const struct simd *simd);
 /* All but `bits`, for a batch of up to `sets`. */
 void root_rows_init(struct root_rows *rows, const struct trie *trie, size_t sets);
 size_t simd_join_bytes(const struct trie *trie, size_t most_sets);
-/* Once, before the arena's first use. */
-void simd_join_prepare(const struct join *join);
 
 #endif

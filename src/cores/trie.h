@@ -18,7 +18,7 @@ struct trie_node {
 };
 
 struct trie {
-    uint32_t limbs;          /* of a set that a join slices; no node asks for a later state */
+    uint32_t limbs;          /* of a set that a join slices; no node or core names a later state */
     uint32_t depth;          /* the most states that the nodes of one path ask for */
     struct trie_node *nodes; /* the root comes first */
     struct packed_cores cores;

@@ -21,8 +21,7 @@ static bool refine_all(void *context, const struct candidate *candidates, size_t
     for (size_t i = 0; i < count; i++) {
         const struct packed_cores *list = &harvest->cores->trie.cores;
         const uint64_t *set = list_at(harvest->queries, candidates[i].set);
-        if (!packed_within(list, candidates[i].core, set))
-            continue;
+        cr_assert(packed_within(list, candidates[i].core, set));
         bool *found = &harvest->found[candidates[i].set];
         *found = *found || core_simd_of(harvest->simd)
                                    ->refine(harvest->cores, list->word_ids[candidates[i].core],
@@ -41,7 +40,6 @@ static void join_all(struct harvest *harvest, struct budget *budget) {
     void *arena = budget_alloc(budget, simd_join_bytes(trie, GATHERED), 1);
     struct join join = {trie,  harvest->queries, &rows,  GATHERED, CACHED,
                         arena, refine_all,       harvest};
-    simd_join_prepare(&join);
     simd->route(&join, 0, BLOCKS);
     for (uint32_t branch = 0; branch <= rows.branch_count; branch++)
         if (!simd->join(&join, branch, 0, 3) || !simd->join(&join, branch, 3, BLOCKS))

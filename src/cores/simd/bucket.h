@@ -60,11 +60,35 @@ INLINE void fetch_coming(struct trie_walk *walk, size_t most) {
     coming->count -= some;
 }
 
-/* The sets that hold the states `first` .. `end` - 1 of a packed limb. */
-INLINE lanes holding(const lanes *rows, uint64_t limb, uint32_t first, uint32_t end) {
-    lanes mask = rows[packed_state(limb, first)];
-    UNROLL for (uint32_t i = first + 1; i < end; i++) {
-        mask = lanes_and(mask, rows[packed_state(limb, i)]);
+/* Where each part of the block's first row lies. Hidden from the compiler, which would otherwise
+ * spend an instruction on the address of every row. */
+struct row_parts {
+    const char *starts[PARTS];
+};
+
+INLINE struct row_parts row_parts_of(const lanes *rows) {
+    struct row_parts parts;
+    UNROLL for (int p = 0; p < PARTS; p++) {
+        parts.starts[p] = (const char *)&rows->p[p];
+        __asm__("" : "+r"(parts.starts[p]));
+    }
+    return parts;
+}
+
+/* One rotation puts a state where it is the offset of its row. */
+INLINE lanes packed_row(struct row_parts rows, uint64_t limb, uint32_t place) {
+    enum { ROW_SHIFT = 6 };
+    _Static_assert(sizeof(lanes) == 1 << ROW_SHIFT, "the size of a row");
+    uint32_t turn = (PACKED_BITS * place - ROW_SHIFT) % 64;
+    uint64_t offset = (limb >> turn | limb << (64 - turn)) & NO_STATE << ROW_SHIFT;
+    LANES_MAP(*(const part *)(rows.starts[i] + offset));
+}
+
+/* The sets that hold the first `count` states of a packed limb. */
+INLINE lanes holding(struct row_parts rows, uint64_t limb, uint32_t count) {
+    lanes mask = packed_row(rows, limb, 0);
+    UNROLL for (uint32_t i = 1; i < count; i++) {
+        mask = lanes_and(mask, packed_row(rows, limb, i));
     }
     return mask;
 }
@@ -88,19 +112,19 @@ static void add_candidates(struct trie_walk *walk, uint32_t core, const lanes *m
 INLINE uint64_t screen_cores(struct trie_walk *walk, const uint64_t *limbs, size_t limbs_each,
                              size_t count) {
     enum { DOSE = 8 };
-    const lanes *rows = walk->block + 1;
+    struct row_parts rows = row_parts_of(walk->block + 1);
     uint64_t passed = 0;
     size_t i = count;
     while (i % DOSE) {
         i--;
-        passed = 2 * passed + lanes_any(holding(rows, limbs[i * limbs_each], 0, FIRST_STATES));
+        passed = 2 * passed + lanes_any(holding(rows, limbs[i * limbs_each], FIRST_STATES));
     }
     for (const uint64_t *limb = limbs + i * limbs_each; limb > limbs;) {
         fetch_coming(walk, DOSE);
         __builtin_prefetch(limb + 128 * limbs_each);
         UNROLL for (int j = 0; j < DOSE; j++) {
             limb -= limbs_each;
-            passed = 2 * passed + lanes_any(holding(rows, *limb, 0, FIRST_STATES));
+            passed = 2 * passed + lanes_any(holding(rows, *limb, FIRST_STATES));
         }
     }
     return passed;
@@ -111,7 +135,7 @@ static void scan_bucket(struct trie_walk *walk, const struct trie_node *bucket,
                         const struct set_source *source, const uint32_t *picks,
                         uint32_t first_set) {
     const struct packed_cores *cores = &walk->join->trie->cores;
-    const lanes *rows = walk->block + 1;
+    struct row_parts rows = row_parts_of(walk->block + 1);
     size_t end = (size_t)bucket->first + bucket->count;
     size_t limbs_each = cores->limbs_each;
     for (size_t first = bucket->first; first < end && !walk->ended; first += 64) {
@@ -123,7 +147,7 @@ static void scan_bucket(struct trie_walk *walk, const struct trie_node *bucket,
             const uint64_t *core = limbs + lowest_bit(passed) * limbs_each;
             lanes mask = walk->block[0];
             for (size_t w = 0; w < limbs_each; w++)
-                mask = lanes_and(mask, holding(rows, core[w], 0, PACKED_STATES));
+                mask = lanes_and(mask, holding(rows, core[w], PACKED_STATES));
             if (lanes_any(mask))
                 add_candidates(walk, (uint32_t)first + lowest_bit(passed), &mask, source, picks,
                                first_set);

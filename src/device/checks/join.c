@@ -32,7 +32,7 @@ static uint64_t with_state(uint64_t limb, uint32_t i, uint32_t state) {
 
 /* Cores may name any states here, since a set that fails one is simply not expected to hit. Core c
  * asks for states 1 + c and 20 + c in its first and last limb; the second bucket for state 0. Each
- * core also asks for a state of its last named limb, which wide sets leave unsliced. */
+ * core also asks for a state of the last limb that is sliced. */
 static void build_trie(struct scene *scene) {
     scene->nodes[0] = (struct trie_node){.first = 1, .count = 2, .state = NO_STATE};
     scene->nodes[1] = (struct trie_node){.count = SPLIT, .is_bucket = true, .state = NO_STATE};
@@ -45,8 +45,7 @@ static void build_trie(struct scene *scene) {
         scene->word_ids[core] = FIRST_WORD + core * WORD_STEP;
     }
     struct packed_cores cores = {scene->limbs, scene->word_ids, CORES, LIMBS_EACH};
-    uint32_t sliced = last_limb(scene) + (scene->batch.limbs > GUARD_MAX_LIMBS);
-    scene->cores.trie = (struct trie){MAX(sliced, 1), 1, scene->nodes, cores};
+    scene->cores.trie = (struct trie){last_limb(scene) + 1, 1, scene->nodes, cores};
 }
 
 static void let_through(const struct scene *scene, uint64_t *set, uint32_t core) {

@@ -129,10 +129,8 @@ struct cpu_joiner *cpu_joiner_open(struct cpu_batch *batch) {
                       .context = &joiner->tester};
     joiner->join.arena =
         budget_alloc(job->search->budget, simd_join_bytes(trie, joiner->join.most_sets), 1);
-    if (tester_open(&joiner->tester, batch) && joiner->join.arena) {
-        simd_join_prepare(&joiner->join);
+    if (tester_open(&joiner->tester, batch) && joiner->join.arena)
         return joiner;
-    }
     cpu_joiner_close(joiner);
     return NULL;
 }

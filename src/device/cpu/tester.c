@@ -88,31 +88,13 @@ bool tester_finish(struct tester *tester) {
     return true;
 }
 
-/* Lists the candidates whose set holds the whole core, and returns how many. */
-static size_t keep_whole(const struct cpu_batch *batch, const struct candidate *candidates,
-                         size_t count, struct candidate *whole) {
-    const struct packed_cores *cores = &batch->job.cores->trie.cores;
-    for (size_t i = 0; i < count; i++)
-        prefetch_set(&batch->sets, candidates[i].set);
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (packed_within(cores, candidates[i].core, list_at(&batch->sets, candidates[i].set))) {
-            __builtin_prefetch(cores->word_ids + candidates[i].core);
-            whole[kept++] = candidates[i];
-        }
-    }
-    return kept;
-}
-
 bool tester_take(void *context, const struct candidate *candidates, size_t count) {
     struct tester *tester = context;
     const struct cpu_batch *batch = tester->batch;
     const struct plants *plants = &batch->plants;
-    struct candidate whole[CANDIDATE_RUN];
-    count = keep_whole(batch, candidates, count, whole);
     for (size_t i = 0; i < count; i++) {
-        uint32_t set = whole[i].set;
-        uint32_t word_id = batch->job.cores->trie.cores.word_ids[whole[i].core];
+        uint32_t set = candidates[i].set;
+        uint32_t word_id = batch->job.cores->trie.cores.word_ids[candidates[i].core];
         if (set_has(batch->planted, set) && plants->word_ids[plant_at(plants, set)] != word_id)
             continue;
         tester->sets[tester->waiting] = set;

@@ -9,20 +9,29 @@ enum {
     TILE = 32,  /* cores that are packed side by side, so that the compiler can use vectors */
 };
 
+/* A state that a join does not slice is left out. */
+static void map_ending(const struct carrying *carrying, const struct frame *frame, uint32_t letters,
+                       uint32_t ending) {
+    uint16_t(*rows)[INTERLEAVED_ENDINGS] = carrying->states[ending / INTERLEAVED_ENDINGS];
+    uint32_t column = ending % INTERLEAVED_ENDINGS;
+    uint32_t named = MIN(frame->table.states, GUARD_MAX_STATES);
+    uint16_t map[GUARD_MAX_STATES];
+    word_map(&frame->table, ending, letters, named, map);
+    rows[GUARD_PADDING][column] = NO_STATE;
+    for (uint32_t q = 0; q < named; q++)
+        rows[q + 1][column] = map[q] < 64 * frame->guard_limbs ? map[q] : NO_STATE;
+}
+
 bool carrying_open(struct carrying *carrying, const struct frame *frame, const struct shape *shape,
                    const struct core_list *covers) {
     const struct table *table = &frame->table;
     uint32_t endings = (uint32_t)word_count(table->letters, shape->carried);
-    *carrying = (struct carrying){covers, shape->core_size, endings, ceil_log2(endings), NULL};
-    carrying->states = budget_alloc(frame->search->budget, endings, sizeof *carrying->states);
-    uint32_t named = MIN(table->states, GUARD_MAX_STATES);
-    for (uint32_t ending = 0; carrying->states && ending < endings; ending++) {
-        uint16_t *states = carrying->states[ending];
-        states[GUARD_PADDING] = NO_STATE;
-        word_map(table, ending, shape->carried, named, states + 1);
-        for (uint32_t row = 1; row <= named; row++)
-            states[row] = MIN(states[row], NO_STATE);
-    }
+    *carrying = (struct carrying){*covers, shape->core_size, endings, ceil_log2(endings), NULL};
+    assert(covers->guards_each == guards_for(shape->core_size));
+    size_t groups = ceil_div(endings, INTERLEAVED_ENDINGS);
+    carrying->states = budget_alloc(frame->search->budget, groups, sizeof *carrying->states);
+    for (uint32_t ending = 0; carrying->states && ending < endings; ending++)
+        map_ending(carrying, frame, shape->carried, ending);
     return carrying->states;
 }
 
@@ -48,18 +57,28 @@ static inline uint32_t ending_of(const struct carrying *carrying, uint32_t refer
     return reference & ((1U << carrying->ending_bits) - 1);
 }
 
-static inline const uint16_t *rows_of(const struct carrying *carrying, uint32_t reference) {
-    return core_rows(carrying->covers, reference >> carrying->ending_bits);
+static inline const uint16_t *rows_of(const struct carrying *carrying, uint32_t reference,
+                                      uint32_t core_size) {
+    size_t core = reference >> carrying->ending_bits;
+    return (const uint16_t *)(carrying->covers.guards + core * guards_for(core_size));
 }
 
-static inline uint16_t carried_state(const uint16_t *states, uint16_t row) {
-    return states[row / GUARD_ROW_LIMBS];
+static inline const uint16_t *states_of(const struct carrying *carrying, uint32_t reference) {
+    uint32_t ending = ending_of(carrying, reference);
+    return &carrying->states[ending / INTERLEAVED_ENDINGS][0][ending % INTERLEAVED_ENDINGS];
 }
 
-static inline void prefetch_core(const struct carrying *carrying, uint32_t reference) {
-    const uint16_t *rows = rows_of(carrying, reference);
+static inline uint16_t carried_state(const uint16_t *states, size_t row) {
+    return *(const uint16_t *)((const char *)states + row);
+}
+
+/* A core of two guards lies in one cache line. */
+static inline void prefetch_core(const struct carrying *carrying, uint32_t reference,
+                                 uint32_t core_size) {
+    const uint16_t *rows = rows_of(carrying, reference, core_size);
     __builtin_prefetch(rows);
-    __builtin_prefetch(rows + carrying->core_size - 1);
+    if (guards_for(core_size) > 2)
+        __builtin_prefetch(rows + core_size - 1);
 }
 
 /* The hash keeps an even spread from picking the same few endings. */
@@ -76,12 +95,12 @@ void carrying_sample(const struct carrying *carrying, const uint32_t *references
     uint32_t picked[CHAIN_SAMPLE_CORES];
     for (size_t i = 0; i < sample->count; i++) {
         picked[i] = references[sampled_index(i, sample->count, count)];
-        prefetch_core(carrying, picked[i]);
+        prefetch_core(carrying, picked[i], carrying->core_size);
     }
     uint16_t *out = sample->states;
     for (size_t i = 0; i < sample->count; i++) {
-        const uint16_t *rows = rows_of(carrying, picked[i]);
-        const uint16_t *states = carrying->states[ending_of(carrying, picked[i])];
+        const uint16_t *rows = rows_of(carrying, picked[i], carrying->core_size);
+        const uint16_t *states = states_of(carrying, picked[i]);
         for (uint32_t j = 0; j < carrying->core_size; j++)
             *out++ = carried_state(states, rows[j]);
     }
@@ -114,9 +133,9 @@ INLINE void classify(struct carrying carrying, const struct chain *chain,
                      uint8_t *restrict slots, uint32_t *restrict counts) {
     const uint64_t rest = (uint64_t)1 << chain->length;
     for (size_t i = 0; i < count; i++) {
-        prefetch_core(&carrying, references[MIN(i + AHEAD, count - 1)]);
-        const uint16_t *rows = rows_of(&carrying, references[i]);
-        const uint16_t *states = carrying.states[ending_of(&carrying, references[i])];
+        prefetch_core(&carrying, references[MIN(i + AHEAD, count - 1)], core_size);
+        const uint16_t *rows = rows_of(&carrying, references[i], core_size);
+        const uint16_t *states = states_of(&carrying, references[i]);
         uint64_t held = rest;
         for (uint32_t j = 0; j < core_size; j++)
             held |= chain->places[carried_state(states, rows[j])];
@@ -160,15 +179,15 @@ INLINE void load_tile(struct carrying carrying, uint32_t *references, size_t cou
                       uint32_t core_size, column *tile) {
     for (size_t i = 0; i < count; i++) {
         uint32_t coming = references[MIN(i + AHEAD, left - 1)];
-        prefetch_core(&carrying, coming);
-        __builtin_prefetch(carrying.covers->word_ids + (coming >> carrying.ending_bits));
-        const uint16_t *rows = rows_of(&carrying, references[i]);
-        const uint16_t *states = carrying.states[ending_of(&carrying, references[i])];
+        prefetch_core(&carrying, coming, core_size);
+        __builtin_prefetch(carrying.covers.word_ids + (coming >> carrying.ending_bits));
+        const uint16_t *rows = rows_of(&carrying, references[i], core_size);
+        const uint16_t *states = states_of(&carrying, references[i]);
         for (uint32_t j = 0; j < core_size; j++)
             tile[j][i] = (int16_t)carried_state(states, rows[j]);
     }
     for (size_t i = 0; i < count; i++) {
-        uint32_t head = carrying.covers->word_ids[references[i] >> carrying.ending_bits];
+        uint32_t head = carrying.covers.word_ids[references[i] >> carrying.ending_bits];
         references[i] = head * carrying.endings + ending_of(&carrying, references[i]);
     }
 }

@@ -7,11 +7,15 @@
 #include "exact/layered/chain.h"
 #include "exact/layered/shape.h"
 
+enum { INTERLEAVED_ENDINGS = GUARD_ROW_LIMBS / sizeof(uint16_t) };
+
 struct carrying {
-    const struct core_list *covers;
+    struct core_list covers; /* borrowed */
     uint32_t core_size;
     uint32_t endings, ending_bits;
-    uint16_t (*states)[GUARD_ROWS]; /* by ending and row: where it leads, or NO_STATE */
+    /* Where an ending leads the state of each row, or NO_STATE. Endings are interleaved, so that a
+     * guard's row is the offset of its entry in bytes. */
+    uint16_t (*states)[GUARD_ROWS][INTERLEAVED_ENDINGS];
 };
 
 /* False if the budget refuses; close it either way. */

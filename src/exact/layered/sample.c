@@ -73,11 +73,6 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
     return true;
 }
 
-/* Those whose states a core may name. */
-static uint32_t named_limbs(const struct frame *frame) {
-    return MIN(frame->table.limbs, GUARD_MAX_LIMBS);
-}
-
 static uint32_t states_in(const struct frame *frame, uint32_t limbs) {
     return MIN(frame->table.states, 64 * limbs);
 }
@@ -86,8 +81,8 @@ double sample_density(const struct frame *frame, const struct sample *backward) 
     size_t count = MIN(backward->sets.count, PROBED_SETS), members = 0;
     for (size_t i = 0; i < count; i++)
         members += set_size(list_at(&backward->sets, i * backward->sets.count / count),
-                            named_limbs(frame));
-    return count ? (double)members / (double)count / states_in(frame, named_limbs(frame)) : 0;
+                            frame->guard_limbs);
+    return count ? (double)members / (double)count / states_in(frame, frame->guard_limbs) : 0;
 }
 
 /* chance[s]: that s given states lie in a backward set, if its members were independent. */
@@ -148,7 +143,7 @@ static void count_hits(const uint16_t *core, uint32_t size, const struct probed 
 double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
                        const struct sample *backward) {
     const struct set_list *sets = &backward->sets;
-    uint32_t limbs = named_limbs(frame), most_states = cores->guards_each * GUARD_STATES;
+    uint32_t limbs = frame->guard_limbs, most_states = cores->guards_each * GUARD_STATES;
     if (!sets->count || !cores->count)
         return 0;
     struct probed probed = {.count = (uint32_t)MIN(sets->count, PROBED_SETS)};

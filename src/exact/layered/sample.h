@@ -17,7 +17,7 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
 
 /* The mean share of the guard states that a backward set holds. */
 double sample_density(const struct frame *frame, const struct sample *backward);
-/* The chance that a core lies inside a backward set. Negative
+/* The chance that a core lies inside a backward set, as far as a join slices it. Negative
  * without memory. */
 double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
                        const struct sample *backward);
