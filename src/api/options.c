@@ -141,7 +141,7 @@ static synchro_code set_tune(struct options *o, const char *value, synchro_error
 }
 
 const struct option_spec option_specs[] = {
-    {"engine", "NAME", "auto (default), layered, subsets, history, sz2022 or kks2015",
+    {"engine", "NAME", "auto (default), layered, subsets, history, tuples, sz2022 or kks2015",
      OPTIONS_METHOD, set_engine},
     {"heuristic", "NAME",
      "no exact search: eppstein, cycle, synchrop, synchropl,\nfastsynchro or beam", OPTIONS_METHOD,

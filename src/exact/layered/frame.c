@@ -226,10 +226,11 @@ static bool open_start(struct frame *frame) {
 }
 
 /* Chunks come from the letters between the root and the batch, so many workers need a short root.
- */
+ * But that leaves covered sets in, twice as many in all at an eighth of the size. Threads share the
+ * join whatever the chunks, so it takes many of them to count as one worker. */
 static size_t root_sets(const struct search *search, uint64_t length) {
-    enum { WORKERS_AT_FULL_SIZE = 4, MOST_SHRINKAGE = 16 };
-    size_t workers = (size_t)pool_threads(search->pool) * chunks_ranks(search);
+    enum { THREADS_A_WORKER = 16, WORKERS_AT_FULL_SIZE = 4, MOST_SHRINKAGE = 16 };
+    size_t workers = ceil_div(pool_threads(search->pool), THREADS_A_WORKER) * chunks_ranks(search);
     return ceil_div(end_sets(search, ROOT_SETS, length),
                     MIN(ceil_div(workers, WORKERS_AT_FULL_SIZE), MOST_SHRINKAGE));
 }
