@@ -75,15 +75,11 @@ if(opencl_include)
   endif()
 endif()
 
+# For .ci/drivers.
 if(opencl_include AND NOT SYNCHRO_SANITIZE) # whose runtime allows no preloading
   add_library(halving_shim MODULE tests/devices/halving_shim.c)
   target_include_directories(halving_shim SYSTEM PRIVATE ${opencl_include})
   target_link_libraries(halving_shim PRIVATE ${CMAKE_DL_LIBS})
-  add_test(NAME devices-audit
-           COMMAND ${SYNCHRO_CLI_PYTHON} -B ${PROJECT_SOURCE_DIR}/tests/devices/test_audit.py)
-  set_property(TEST devices-audit PROPERTY ENVIRONMENT SYNCHRO=$<TARGET_FILE:synchro_cli>
-               HALVING_SHIM=$<TARGET_FILE:halving_shim> SYNCHRO_CACHE_DIR=
-               PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/ranks)
 endif()
 
 add_test(NAME devices-command

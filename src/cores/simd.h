@@ -43,8 +43,9 @@ struct join {
 };
 
 struct core_simd {
-    /* Writes the root's rows for some blocks of the batch. */
-    void (*route)(const struct join *join, size_t first_block, size_t blocks);
+    /* Writes the root's rows for `count` sets of the batch. Any others of their last block must be
+     * empty, and may be routed anywhere. */
+    void (*route)(const struct join *join, size_t first_block, size_t count);
     /* Joins a run of blocks with one branch of the root; `branch_count` stands for the rest. False
      * if `check` ended it. */
     bool (*join)(const struct join *join, uint32_t branch, size_t first_block, size_t end_block);

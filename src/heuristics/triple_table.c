@@ -68,7 +68,7 @@ struct row {
     uint16_t *thirds;
 };
 
-/* Returns the work. `sources` has room for all states. */
+/* Returns the work that it has not spent yet. `sources` has room for all states. */
 static size_t reach_preimages(const struct builder *builder, const struct row *row, size_t letter,
                               uint16_t *sources, uint8_t distance) {
     const size_t *first = builder->inverse.first + letter * builder->table->states;
@@ -80,11 +80,15 @@ static size_t reach_preimages(const struct builder *builder, const struct row *r
     for (size_t t = 0; t < row->count; t++)
         for (size_t i = first[row->thirds[t]]; i < first[row->thirds[t] + 1]; i++)
             sources[count++] = all[i];
-    for (size_t i = first[row->p]; i < first[row->p + 1]; i++)
+    size_t work_each = WORK_PER_LETTER * (first[row->q + 1] - first[row->q]) * count;
+    for (size_t i = first[row->p]; i < first[row->p + 1]; i++) {
+        if (effort_spend(builder->effort, work_each))
+            break;
         for (size_t j = first[row->q]; j < first[row->q + 1]; j++)
             for (size_t t = 0; t < count; t++)
                 reach(builder, all[i], all[j], sources[t], distance);
-    return WORK_PER_LETTER * (1 + pairs * count);
+    }
+    return WORK_PER_LETTER;
 }
 
 /* Gives level + 1 to what leads into the triples of `level` whose largest state is p. Returns how

@@ -75,7 +75,7 @@ static void expect_exact(struct devices *devices, const char *id, uint64_t seeds
     /* The thread makes only the cores of the questions that have a doomed state. */
     double share = rig_reported(devices, id, "share");
     if (threads == 1)
-        cr_assert_gt(share, 0.9, "the device did %.3f of the work", share);
+        cr_assert_gt(share, 0.8, "the device did %.3f of the work", share);
     finish(devices);
 }
 

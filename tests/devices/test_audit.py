@@ -1,4 +1,7 @@
-"""The command on a driver that skips work at full size. CTest sets $SYNCHRO and $HALVING_SHIM."""
+"""The command on a driver that skips work at full size.
+
+.ci/drivers sets $SYNCHRO and $HALVING_SHIM.
+"""
 
 import json
 import os

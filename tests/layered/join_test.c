@@ -40,7 +40,7 @@ static void join_all(struct harvest *harvest, struct budget *budget) {
     void *arena = budget_alloc(budget, simd_join_bytes(trie, GATHERED), 1);
     struct join join = {trie,  harvest->queries, &rows,  GATHERED, CACHED,
                         arena, refine_all,       harvest};
-    simd->route(&join, 0, BLOCKS);
+    simd->route(&join, 0, BLOCKS * BLOCK_SETS);
     for (uint32_t branch = 0; branch <= rows.branch_count; branch++)
         if (!simd->join(&join, branch, 0, 3) || !simd->join(&join, branch, 3, BLOCKS))
             cr_assert_fail("the join of branch %u ended early", branch);

@@ -90,7 +90,9 @@ Test(batch_threads, a_share_of_the_memory_is_no_limit) {
 
 static int cancel_a_long_search(const synchro_progress *progress, void *user) {
     bool *armed = user;
-    bool cancels = *armed && progress->seconds > 0.015 && progress->upper > 100;
+    enum { LONGEST_OF_THE_SMALL = 16 };
+    bool is_hard = progress->upper > LONGEST_OF_THE_SMALL && progress->upper != SYNCHRO_NO_WORD;
+    bool cancels = *armed && is_hard && progress->seconds > 0.015;
     *armed &= !cancels;
     return cancels;
 }
@@ -101,7 +103,7 @@ Test(batch_threads, one_cancellation_ends_one_automaton) {
     synchro_result *results[FEW];
     for (size_t i = 0; i < FEW; i++)
         automata[i] = i == HARD ? random_automaton(HOPELESS_STATES, 0) : random_automaton(5, i);
-    synchro_solver *solver = solver_with(OPTIONS("threads", "2"));
+    synchro_solver *solver = solver_with(OPTIONS("threads", "2", "time-limit", "30"));
     bool armed = true;
     synchro_solver_on_progress(solver, cancel_a_long_search, &armed);
     solve_all(solver, automata, FEW, results);

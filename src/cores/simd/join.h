@@ -109,12 +109,14 @@ static void visit_node(struct trie_walk *walk, const struct trie_node *node, str
     }
 }
 
-static void batch_route(const struct join *join, size_t first_block, size_t blocks) {
+static void batch_route(const struct join *join, size_t first_block, size_t count) {
     const struct root_rows *rows = join->rows;
     lanes *block = (lanes *)join->arena + 1;
-    for (size_t b = first_block; rows->branch_count && b < first_block + blocks; b++) {
-        slice(list_at(join->sets, b * BLOCK_SETS), join->sets->limbs, NULL, BLOCK_SETS,
-              join->trie->limbs, block);
+    for (size_t b = first_block; rows->branch_count && count; b++) {
+        size_t some = MIN(count, BLOCK_SETS);
+        count -= some;
+        slice(list_at(join->sets, b * BLOCK_SETS), join->sets->limbs, NULL, some, join->trie->limbs,
+              block);
         for (size_t i = 0; i < rows->branch_count; i++)
             ((lanes *)rows->bits)[i * rows->pitch + b] = block[rows->branches[i]->state];
     }

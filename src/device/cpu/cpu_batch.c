@@ -13,6 +13,8 @@ enum {
     GATHERED_SHARE = 12,
     THREADS_AT_FULL_ROOM = 8,
     ALLOCATIONS = 8,
+    /* End each share, since slicing reads past a set while another thread fills the next share. */
+    SPARE_SETS = OVERREAD_LIMBS,
 };
 
 struct cpu_joiner {
@@ -23,7 +25,9 @@ struct cpu_joiner {
 
 /* Shares begin at whole blocks. */
 static size_t share_room(size_t sets, size_t plants) {
-    return ceil_div(sets + plants, BLOCK_SETS) * BLOCK_SETS;
+    if (!sets && !plants)
+        return 0;
+    return ceil_div(sets + plants + SPARE_SETS, BLOCK_SETS) * BLOCK_SETS;
 }
 
 static size_t capacity_for(const struct batch_job *job, size_t sets) {
@@ -169,7 +173,8 @@ void cpu_joiner_fill(struct cpu_joiner *joiner, struct batch_share share,
     memset(list_at(&batch->sets, share.first_set + sets->count), 0, (room - sets->count) * bytes);
     memset(batch->planted + share.first_set / 64, 0, room / 8);
     plant(batch, share, sets->count, plants);
-    batch->simd->route(&joiner->join, share.first_set / BLOCK_SETS, room / BLOCK_SETS);
+    size_t routed = room - MIN(room, SPARE_SETS);
+    batch->simd->route(&joiner->join, share.first_set / BLOCK_SETS, routed);
 }
 
 enum batch_verdict cpu_joiner_run(struct cpu_joiner *joiner, struct batch_hit *hit) {

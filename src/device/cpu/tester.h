@@ -1,5 +1,4 @@
-/* Takes one thread's candidates through the states that the join has not sliced, the sieve and the
- * exact test. */
+/* Takes one thread's candidates through the sieve and the exact test. */
 #ifndef SYNCHRO_DEVICE_CPU_TESTER_H
 #define SYNCHRO_DEVICE_CPU_TESTER_H
 

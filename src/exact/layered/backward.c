@@ -253,7 +253,8 @@ static size_t wanted_batch(const struct batch_job *job, const struct shape *shap
     double set = layered_tuned(job->search, BATCH_SETS);
     if (set)
         return (size_t)set;
-    double sets = 1.25 * shape->sets; /* with a margin for the estimate and for part blocks */
+    /* With a margin for the estimate and for part blocks. The estimate may be infinite. */
+    double sets = fmin(1.25 * shape->sets, 1e18);
     double batches = round(sets / shape_batch_sets((double)job->cores->trie.cores.count));
     return (size_t)(sets / fmax(batches, 1));
 }
@@ -354,7 +355,7 @@ synchro_code search_backward(const struct frame *frame, const struct shape *shap
     if (backward.findings.position != NO_POSITION)
         return offer_hit(&backward, length, error);
     /* A thread may lack room just because a device has it; its chunks then wait for a later try. */
-    if (backward.starved && open && chunks->open == open)
+    if (backward.starved && open && chunks->open == open && !search_stopped(search))
         return fail_memory(error, "the backward search");
     return SYNCHRO_OK;
 }

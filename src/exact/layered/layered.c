@@ -94,6 +94,7 @@ static void make_way(struct pass *pass, size_t memory_before, double *beam_width
         pass_close(&shorter, &pass->failure);
         search->share = 0;
         pass->ended = search->upper <= pass->length || *next_length || inheritance_exists(search);
+        pass->ended |= turn_is_over(search->turn);
     }
 }
 

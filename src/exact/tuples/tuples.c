@@ -188,6 +188,11 @@ static synchro_code advance(struct tuples **engine, struct search *search, doubl
                             uint64_t last_length, synchro_error *error) {
     if (search->question.dropping || search_settled(search) || search->lower > last_length)
         return SYNCHRO_OK;
+    /* What it has learned may rest on a lower bound that the audit has withdrawn since. */
+    if (*engine && search->lower < (*engine)->length) {
+        tuples_close(*engine);
+        *engine = NULL;
+    }
     double end = work + (*engine ? (double)(*engine)->work : 0);
     if (!*engine)
         *engine = open_engine(search);
