@@ -172,6 +172,7 @@ static void expect_caught(void (*spoil)(struct tuples *engine), const char *step
     struct opened opened;
     open_on(&opened, (struct question){.automaton = room});
     cr_assert_eq(tuples_beam_pass(opened.engine, 1, 200, NULL), SYNCHRO_OK);
+    search_raise_lower(&opened.search, 15);
     cr_assert(opened.search.word && rounds_begin(opened.engine, 15));
     spoil(opened.engine);
     synchro_code code = tuples_turn(&opened.engine, &opened.search, INFINITY, NULL);
