@@ -18,6 +18,14 @@ HARD = synchro.generate("random", 1000)
 PATIENCE = 120
 
 
+@pytest.fixture(autouse=True)
+def heed_ctrl_c():
+    """A shell starts a background job with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def interrupt_once_bounded(progress):
     if progress.upper is not None:
         os.kill(os.getpid(), signal.SIGINT)
