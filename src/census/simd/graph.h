@@ -20,7 +20,7 @@ INLINE void fill_unions(uint16_t *unions, const uint8_t *bits, unsigned count) {
     unions[0] = 0;
     UNROLL for (unsigned i = 0; i < count; i++) {
         uint16_t bit = (uint16_t)(1U << bits[i]);
-        _Pragma("GCC unroll 16") for (unsigned set = 0; set < 1U << i; set++) {
+        UNROLL_BY(16) for (unsigned set = 0; set < 1U << i; set++) {
             unions[set | 1U << i] = unions[set] | bit;
         }
     }

@@ -14,7 +14,7 @@ INLINE void step_forks(const struct batch_search *search, const struct lane_tabl
         const lane_set *nodes = &values[fork->first];
         const lane_set *choices = tables->choices[fork->free_blocks];
         part chosen = {0};
-        _Pragma("GCC unroll 10") for (unsigned i = 0; i < choice_count; i += SETS_IN_PART) {
+        UNROLL_BY(10) for (unsigned i = 0; i < choice_count; i += SETS_IN_PART) {
             chosen |= *(const loose_part *)&nodes[i] & *(const part *)&choices[i];
         }
         union {

@@ -24,14 +24,17 @@
 #define INLINE static inline __attribute__((always_inline))
 /* Unrolling and one copy for each width take the sanitizers minutes to compile. */
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define UNROLL
+#define UNROLL_BY(times)
 #define WIDTH_CASES(call)
 #else
-#define UNROLL _Pragma("GCC unroll 8")
+#define PRAGMA(text) _Pragma(#text)
+#define UNROLL_BY(times) PRAGMA(GCC unroll times)
 #define FOUR_WIDTHS(a, b, c, d, call)                                                              \
     WIDTH_CASE(a, call) WIDTH_CASE(b, call) WIDTH_CASE(c, call) WIDTH_CASE(d, call)
 #define WIDTH_CASES(call) FOUR_WIDTHS(1, 2, 3, 4, call) FOUR_WIDTHS(5, 6, 7, 8, call)
 #endif
+
+#define UNROLL UNROLL_BY(8)
 
 enum { PARTS = 64 / PART_BYTES };
 

@@ -68,7 +68,7 @@ INLINE lanes supersets(const struct short_block *block, uint32_t limbs, uint32_t
     const uint64_t *set = (const uint64_t *)block->columns + i;
     const int eager = limbs == 1 ? 6 : 4;
     uint64_t left = 0;
-    _Pragma("GCC unroll 2") for (size_t w = 0; w < limbs; w++) {
+    UNROLL_BY(2) for (size_t w = 0; w < limbs; w++) {
         uint64_t bits = set[w * BLOCK_SETS];
         UNROLL for (int j = 0; j < eager; j++, bits &= bits - 1) among =
             lanes_and(among, block->rows[SHORT_PITCH * w + lowest_bit(bits)]);

@@ -47,8 +47,7 @@ INLINE size_t list_bins(const struct shelf *shelf, struct shelver *shelver, size
     const lanes *rows = (const lanes *)shelf_block(shelf, block, states);
     const uint32_t *lacking = shelver->numbers;
     lanes barred = lanes_fill(0);
-    _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++) barred =
-        lanes_or(barred, rows[lacking[i]]);
+    UNROLL_BY(4) for (size_t i = 0; i < count; i++) barred = lanes_or(barred, rows[lacking[i]]);
     size_t found = lanes_list(lanes_minus(rows[states], barred), block * BLOCK_SETS, bins);
     shelver->work += BLOCK_WORK + count;
     return found;
