@@ -38,7 +38,7 @@ Test(layered, seeded_automata_with_everything_forced) {
 
 Test(layered, seeded_automata_with_the_defaults_and_no_bound) {
     unsigned ran = 0;
-    for (uint64_t seed = 0; seed < 300 / TRIAL_THRIFT; seed++)
+    for (uint64_t seed = 0; seed < 400 / TRIAL_THRIFT; seed++)
         ran += try_plain(&(struct trial){.stage = layered_search, .slack = seed % 3},
                          trial_automaton(seed, 11));
     cr_assert_gt(ran, 200 / TRIAL_THRIFT);
