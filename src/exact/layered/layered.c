@@ -153,6 +153,8 @@ synchro_code layered_assist(struct search *search, struct remote_queue *remote_q
                             struct cut cut, uint64_t length, synchro_error *error) {
     struct pass pass;
     pass_open(&pass, search, length, &cut, remote_queue);
-    run_pass(&pass, NULL, NULL);
+    double beam_width = 0;
+    uint64_t next_length = 0;
+    run_pass(&pass, &beam_width, &next_length);
     return pass_close(&pass, error);
 }
