@@ -107,6 +107,18 @@ static void add_candidates(struct trie_walk *walk, uint32_t core, const lanes *m
     }
 }
 
+INLINE uint64_t screen_core(struct row_parts rows, uint64_t limb) {
+    return lanes_any(holding(rows, limb, FIRST_STATES));
+}
+
+/* Written out, since the compiler will not unroll it. */
+INLINE uint64_t screen_four(struct row_parts rows, const uint64_t *limbs, size_t limbs_each) {
+    uint64_t passed = screen_core(rows, limbs[3 * limbs_each]);
+    passed = 2 * passed + screen_core(rows, limbs[2 * limbs_each]);
+    passed = 2 * passed + screen_core(rows, limbs[limbs_each]);
+    return 2 * passed + screen_core(rows, limbs[0]);
+}
+
 /* Bit i of the result: some set holds the first states of core i, of up to 64. Sets and the next
  * cores are asked for in small doses, so that they overlap with the work. */
 INLINE uint64_t screen_cores(struct trie_walk *walk, const uint64_t *limbs, size_t limbs_each,
@@ -117,15 +129,14 @@ INLINE uint64_t screen_cores(struct trie_walk *walk, const uint64_t *limbs, size
     size_t i = count;
     while (i % DOSE) {
         i--;
-        passed = 2 * passed + lanes_any(holding(rows, limbs[i * limbs_each], FIRST_STATES));
+        passed = 2 * passed + screen_core(rows, limbs[i * limbs_each]);
     }
     for (const uint64_t *limb = limbs + i * limbs_each; limb > limbs;) {
         fetch_coming(walk, DOSE);
         __builtin_prefetch(limb + 128 * limbs_each);
-        UNROLL for (int j = 0; j < DOSE; j++) {
-            limb -= limbs_each;
-            passed = 2 * passed + lanes_any(holding(rows, *limb, FIRST_STATES));
-        }
+        limb -= DOSE * limbs_each;
+        uint64_t late = screen_four(rows, limb + 4 * limbs_each, limbs_each);
+        passed = passed << DOSE | late << 4 | screen_four(rows, limb, limbs_each);
     }
     return passed;
 }

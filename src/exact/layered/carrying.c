@@ -3,10 +3,12 @@
 #include "base/util.h"
 
 #include <assert.h>
+#include <string.h>
 
 enum {
-    AHEAD = 24, /* references whose cores are asked for early */
-    TILE = 32,  /* cores that are packed side by side, so that the compiler can use vectors */
+    ENDINGS_AT_ONCE = 16, /* the usual number, with two or four letters */
+    AHEAD = 24,           /* references whose cores are asked for early */
+    TILE = 32, /* cores that are packed side by side, so that the compiler can use vectors */
 };
 
 /* A state that a join does not slice is left out. */
@@ -145,8 +147,58 @@ INLINE void classify(struct carrying carrying, const struct chain *chain,
     }
 }
 
+/* By row and ending: the slot of the state that it leads to. */
+typedef uint8_t ending_slots[GUARD_ROWS][ENDINGS_AT_ONCE];
+
+static void list_slots(const struct carrying *carrying, const struct chain *chain,
+                       ending_slots slots) {
+    const uint64_t rest = (uint64_t)1 << chain->length;
+    memset(slots, 0, sizeof(ending_slots));
+    for (uint32_t ending = 0; ending < carrying->endings; ending++) {
+        const uint16_t *states = states_of(carrying, ending);
+        for (size_t row = 0; row < GUARD_ROWS; row++) {
+            uint16_t state = carried_state(states, row * GUARD_ROW_LIMBS);
+            slots[row][ending] = (uint8_t)__builtin_ctzll(chain->places[state] | rest);
+        }
+    }
+}
+
+/* Takes each core of the covers through all its endings at once, as one vector. */
+static void classify_covers(const struct carrying *carrying, const struct chain *chain,
+                            size_t first_core, size_t cores, uint8_t *restrict slots) {
+    ending_slots by_row;
+    list_slots(carrying, chain, by_row);
+    for (size_t core = 0; core < cores; core++) {
+        const uint16_t *rows = core_rows(&carrying->covers, first_core + core);
+        uint8_t least[ENDINGS_AT_ONCE];
+        memset(least, UINT8_MAX, sizeof least);
+        for (uint32_t j = 0; j < carrying->core_size; j++) {
+            const uint8_t *row = by_row[rows[j] / GUARD_ROW_LIMBS];
+#pragma GCC unroll 1
+            for (int ending = 0; ending < ENDINGS_AT_ONCE; ending++)
+                least[ending] = MIN(least[ending], row[ending]);
+        }
+        memcpy(slots + core * ENDINGS_AT_ONCE, least, sizeof least);
+    }
+}
+
+/* References rise, so the first and the last tell whether any between them is missing. */
+static bool are_whole_covers(const struct carrying *carrying, const uint32_t *references,
+                             size_t count) {
+    return carrying->endings == ENDINGS_AT_ONCE && count >= GUARD_ROWS * ENDINGS_AT_ONCE / 2 &&
+           count % ENDINGS_AT_ONCE == 0 && ending_of(carrying, references[0]) == 0 &&
+           references[count - 1] - references[0] == count - 1;
+}
+
 void carrying_classify(const struct carrying *carrying, const struct chain *chain,
                        const uint32_t *references, size_t count, uint8_t *slots, uint32_t *counts) {
+    if (are_whole_covers(carrying, references, count)) {
+        size_t first_core = references[0] / ENDINGS_AT_ONCE;
+        classify_covers(carrying, chain, first_core, count / ENDINGS_AT_ONCE, slots);
+        for (size_t i = 0; i < count; i++)
+            counts[slots[i]]++;
+        return;
+    }
     BY_CORE_SIZE(carrying->core_size,
                  classify(*carrying, chain, references, count, CORE_SIZE, slots, counts))
 }
