@@ -83,7 +83,7 @@ bool remark_on_final_state(struct notes *notes, const struct goal *goal, int32_t
     struct draft draft;
     if (!draft_open(&draft))
         return false;
-    fputs("the word ends in state ", draft.out);
+    fputs(REMARK_ON_SINK, draft.out);
     names_write(draft.out, automaton->state_names, (uint32_t)state);
     fputs(", which no letter leaves; --to STATE asks for another end", draft.out);
     if (goal_starts_at(goal, (uint32_t)state))

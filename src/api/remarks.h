@@ -10,4 +10,7 @@ bool remark_on_automaton(struct notes *notes, const synchro_automaton *automaton
 /* That the word ends in a trap, unless the user asked for that state. It may be ANY_STATE. */
 bool remark_on_final_state(struct notes *notes, const struct goal *goal, int32_t state);
 
+/* How the note on a word that ends in a sink begins. The state follows. */
+#define REMARK_ON_SINK "the word ends in state "
+
 #endif

@@ -23,8 +23,14 @@ int inputs_worse(int status, int next) {
     return inputs_is_fatal(next) ? next : MAX(status, next);
 }
 
+/* The notes on sinks count as one, whichever state they name. */
+static const char *gist_of(const char *note) {
+    bool on_sink = strncmp(note, REMARK_ON_SINK, strlen(REMARK_ON_SINK)) == 0;
+    return on_sink ? REMARK_ON_SINK : note;
+}
+
 static int compare_texts(const void *a, const void *b) {
-    return strcmp(a, b);
+    return strcmp(gist_of(a), gist_of(b));
 }
 
 bool inputs_have_news(const struct record *record, const struct notes *notes) {

@@ -42,6 +42,11 @@ class Notes(Case):
         self.assertEqual(len(self.solve(stdin=TRAP)["notes"]), 1)
         self.assertNotIn("notes", self.solve("--to", "dead", stdin=TRAP))
 
+    def test_sinks_of_many_automata_make_one_note(self):
+        run = self.synchro("solve", "--json", stdin="1 2\n0 0\n1 2\n1 1\n")
+        self.assertEqual(run.stderr.count("which no letter leaves"), 1)
+        self.assertEqual(run.stdout.count("which no letter leaves"), 2)
+
     def test_a_reading_that_is_not_literal_is_said_once_and_can_be_turned_off(self):
         text = 'digraph { p -> q [label="a/0"]; q -> r [label="a/1"]; r -> q [label="a/2"] }\n'
         run = self.synchro("solve", "--json", stdin=text * 2)
