@@ -122,15 +122,12 @@ static struct census_settings settings_of(const synchro_census *census) {
     unsigned threads = options->threads ? options->threads : census->cpus;
     if (!threads)
         threads = topology_usable_cpus();
-    size_t machine = memory_of_machine("") / MAX(census->memory_sharers, 1);
-    size_t space = memory_of_address_space(threads);
-    size_t allowed = MIN(machine, space);
     return (struct census_settings){
         .question = census->question,
         .listener = census->listener,
         .threads = threads,
         .ranks = MAX(census->ranks, 1),
-        .memory = options->memory ? MIN(options->memory, allowed) : allowed / 4 * 3,
+        .memory = memory_ceiling(options->memory, threads, census->memory_sharers),
         .time_limit = options->time_limit,
         .checkpoint = options->checkpoint,
         .tuning = &options->tuning,

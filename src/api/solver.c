@@ -92,15 +92,6 @@ void synchro_solver_on_progress(synchro_solver *solver, synchro_callback callbac
     solver->user = user;
 }
 
-/* By default a quarter stays for other programs. Even a ceiling that the user gave comes down to
- * what there is, since going past that would end in a kill. */
-static size_t memory_ceiling(size_t wanted, unsigned threads, unsigned sharers) {
-    size_t machine = memory_of_machine("") / MAX(sharers, 1),
-           space = memory_of_address_space(threads);
-    size_t allowed = MIN(machine, space);
-    return wanted ? MIN(wanted, allowed) : allowed / 4 * 3;
-}
-
 size_t solver_reading_memory(const synchro_solver *solver) {
     size_t wanted = solver && solver->options.memory ? solver->options.memory : SIZE_MAX;
     size_t ceiling = memory_ceiling(wanted, 1, solver ? solver->memory_sharers : 1);

@@ -117,3 +117,10 @@ size_t memory_of_address_space(unsigned threads) {
 size_t memory_resident(void) {
     return own_bytes(STATM_RESIDENT);
 }
+
+size_t memory_ceiling(size_t wanted, unsigned threads, unsigned sharers) {
+    size_t machine = memory_of_machine("") / MAX(sharers, 1);
+    size_t space = memory_of_address_space(threads);
+    size_t allowed = MIN(machine, space);
+    return wanted ? MIN(wanted, allowed) : allowed / 4 * 3;
+}

@@ -9,6 +9,9 @@
 size_t memory_of_machine(const char *root);
 /* What RLIMIT_AS and RLIMIT_DATA leave once `threads` threads have started, or SIZE_MAX. */
 size_t memory_of_address_space(unsigned threads);
+/* For one of `sharers` processes. If `wanted` is 0, a quarter stays for other programs. Even a
+ * ceiling that the user gave comes down to what there is, since going past that ends in a kill. */
+size_t memory_ceiling(size_t wanted, unsigned threads, unsigned sharers);
 size_t memory_resident(void);
 
 #endif

@@ -48,8 +48,12 @@ bool chunks_open(struct chunks *chunks, struct search *search, struct cut cut, u
     return chunks->states;
 }
 
+double chunks_refuted_share(const struct chunks *chunks) {
+    return 1 - (double)chunks->open / (double)chunks->count;
+}
+
 static void show_share(struct chunks *chunks) {
-    chunks->search->share = 1 - (double)chunks->open / (double)chunks->count;
+    chunks->search->share = chunks_refuted_share(chunks);
 }
 
 void chunks_inherit(struct chunks *chunks) {

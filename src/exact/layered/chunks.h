@@ -53,6 +53,7 @@ bool chunks_open(struct chunks *chunks, struct search *search, struct cut cut, u
                  bool pads);
 /* Takes over what the ledger has refuted. It must have this cut, and hold at this length. */
 void chunks_inherit(struct chunks *chunks);
+double chunks_refuted_share(const struct chunks *chunks);
 void chunks_close(struct chunks *chunks);
 /* Offers again every chunk that this rank has claimed and not refuted. */
 void chunks_rewind(struct chunks *chunks);

@@ -78,7 +78,7 @@ void pass_forecast(struct pass *pass) {
 
 static void start_forecast(struct pass *pass) {
     const struct shape *shape = &pass->shape;
-    double open = (double)pass->chunks.open / (double)pass->chunks.count;
+    double open = 1 - chunks_refuted_share(&pass->chunks);
     double work = shape->forward_work + open * fmax(shape->work - shape->forward_work, 0);
     pass->began = clock_seconds();
     forecast_start(&pass->search->forecast, pass->length, work, pass->began);
@@ -212,7 +212,7 @@ void pass_search_backward(struct pass *pass) {
     }
     double began = clock_seconds();
     struct search *search = pass->search;
-    double refuted = 1 - (double)pass->chunks.open / (double)pass->chunks.count;
+    double refuted = chunks_refuted_share(&pass->chunks);
     forecast_start_chunks(&search->forecast, pass->length, refuted, began);
     search_own_chunks(pass);
     bool ran_whole = !pass->cut && search->lower > pass->length;
