@@ -234,10 +234,7 @@ void device_launch(struct device *device, enum kernel kernel, struct launch laun
     if (!valid_queue(device, launch.queue) || !within_limits(device, kernel, &launch) ||
         !launch.groups)
         return;
-    if (!queue_add_command(device, launch.queue))
-        return;
-    device->launches++;
-    driver_of(device)->launch(device->state, kernel, &launch, values, &device->failure);
+    queue_launch(device, kernel, &launch, values);
 }
 
 void device_order(struct device *device, unsigned queue, unsigned after) {

@@ -6,6 +6,7 @@
 #define SYNCHRO_DEVICE_DEVICE_H
 
 #include "base/budget.h"
+#include "device/counters.h"
 #include "device/driver.h"
 
 struct search;
@@ -18,6 +19,11 @@ struct device_queue {
         const void *from; /* in the staging memory */
         size_t bytes;
     } deliveries[DEVICE_MOST_COMMANDS];
+    size_t launched, counted; /* the launches from `counted` on have not ended */
+    struct queued_launch {
+        enum kernel kernel;
+        size_t groups;
+    } launches[DEVICE_MOST_COMMANDS];
 };
 
 /* Read the fields freely; only the functions below change them. */
@@ -28,8 +34,8 @@ struct device {
     uint32_t u32s; /* u32s in a set; 0 before device_load */
     bool solo;     /* the shape that is loaded */
     struct kernel_limits limits[KERNEL_COUNT];
-    uint64_t allocated, launches;
-    double kernel_seconds;
+    uint64_t allocated;
+    struct device_counters counters;
     /* SYNCHRO_ERROR_MEMORY: the budget or a known limit refused a request; the device is sound. */
     synchro_error failure;
     struct device_queue queues[DEVICE_QUEUES];

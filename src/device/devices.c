@@ -202,8 +202,8 @@ void devices_begin(struct devices *devices) {
     devices->cpu_work = 0;
     for (size_t i = 0; i < devices->count; i++) {
         struct slot *slot = &devices->slots[i];
-        slot->work = slot->chunks = slot->redone = slot->device.launches = 0;
-        slot->device.kernel_seconds = 0;
+        slot->work = slot->chunks = slot->redone = 0;
+        slot->device.counters = (struct device_counters){0};
         slot->overran = false;
     }
 }
@@ -255,8 +255,7 @@ cJSON *devices_report(const struct devices *devices) {
         cJSON_AddStringToObject(item, "name", slot->entry->info.name);
         cJSON_AddNumberToObject(item, "chunks", (double)slot->chunks);
         cJSON_AddNumberToObject(item, "chunks_redone", (double)slot->redone);
-        cJSON_AddNumberToObject(item, "launches", (double)slot->device.launches);
-        cJSON_AddNumberToObject(item, "kernel_seconds", slot->device.kernel_seconds);
+        counters_report(&slot->device.counters, item);
         if (slot->retired)
             cJSON_AddStringToObject(item, "failure", slot->device.failure.message);
     }
@@ -353,13 +352,11 @@ static bool prepare(const struct devices *devices, struct slot *slot, uint32_t u
         return false;
     if (slot->tested[u32s / 2] >= end)
         return true;
-    uint64_t launches = device->launches;
-    double seconds = device->kernel_seconds;
+    struct device_counters untested = device->counters;
     device_watch(device, search, COMPILING_FACTOR * devices->patience);
     if (selftest_quick(device, end, search))
         slot->tested[u32s / 2] = (uint8_t)end;
-    device->launches = launches;
-    device->kernel_seconds = seconds;
+    device->counters = untested;
     return slot->tested[u32s / 2] >= end;
 }
 

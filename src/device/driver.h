@@ -74,8 +74,9 @@ struct device_place {
 };
 
 struct queue_news {
-    bool idle;             /* no command is left, whether or not all have succeeded */
-    double kernel_seconds; /* of the launches that have ended since the last news */
+    bool idle;       /* no command is left, whether or not all have succeeded */
+    size_t launches; /* that have ended since the last news */
+    double launch_seconds[DEVICE_MOST_COMMANDS]; /* of each of them, in order */
 };
 
 /* One thread at a time uses a `state`, but not always the same thread. Every failure is

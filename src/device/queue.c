@@ -35,6 +35,15 @@ static void abandon(struct device *device) {
                 "it was still busy %g s after the search had been stopped", device->patience);
 }
 
+static void count_launches(struct device *device, unsigned number, const struct queue_news *news) {
+    struct device_queue *queue = &device->queues[number];
+    for (size_t i = 0; i < news->launches && queue->counted < queue->launched; i++) {
+        const struct queued_launch *ended = &queue->launches[queue->counted++];
+        counters_add_launch(&device->counters, ended->kernel, ended->groups,
+                            news->launch_seconds[i]);
+    }
+}
+
 /* False if the device had to be abandoned. */
 static bool await_idle(struct device *device, unsigned queue) {
     double deadline = INFINITY;
@@ -43,7 +52,7 @@ static bool await_idle(struct device *device, unsigned queue) {
         synchro_error error;
         if (device->info->driver->wait(device->state, queue, LOOK_SECONDS, &news, &error))
             record_failure(device, &error);
-        device->kernel_seconds += news.kernel_seconds;
+        count_launches(device, queue, &news);
         if (news.idle)
             return true;
         double now = clock_seconds();
@@ -60,13 +69,18 @@ void queue_drain(struct device *device, unsigned number) {
     struct device_queue *queue = &device->queues[number];
     if (!queue->commands || device->abandoned)
         return;
+    double began = clock_seconds();
     bool idle = await_idle(device, number);
+    device->counters.waits++;
+    device->counters.wait_seconds += clock_seconds() - began;
     if (idle && !is_broken(device))
         for (const struct delivery *d = queue->deliveries; d < queue->deliveries + queue->due; d++)
             memcpy(d->to, d->from, d->bytes);
     queue->commands = 0;
     queue->staged = 0;
     queue->due = 0;
+    queue->launched = 0;
+    queue->counted = 0;
 }
 
 bool queue_add_command(struct device *device, unsigned number) {
@@ -77,6 +91,15 @@ bool queue_add_command(struct device *device, unsigned number) {
         return false;
     queue->commands++;
     return true;
+}
+
+void queue_launch(struct device *device, enum kernel kernel, const struct launch *launch,
+                  union driver_argument *arguments) {
+    struct device_queue *queue = &device->queues[launch->queue];
+    if (!queue_add_command(device, launch->queue))
+        return;
+    queue->launches[queue->launched++] = (struct queued_launch){kernel, launch->groups};
+    device->info->driver->launch(device->state, kernel, launch, arguments, &device->failure);
 }
 
 /* Room for one transfer, which lasts until the queue is drained. NULL if the device has failed. */
@@ -101,6 +124,7 @@ void queue_upload(struct device *device, unsigned number, struct device_place to
             return;
         memcpy(room, from + done, some);
         device->info->driver->upload(device->state, number, to, room, some, &device->failure);
+        device->counters.bytes_uploaded += some;
         to.offset += some;
     }
 }
@@ -115,6 +139,7 @@ void queue_download(struct device *device, unsigned number, char *to, struct dev
             return;
         queue->deliveries[queue->due++] = (struct delivery){to + done, room, some};
         device->info->driver->download(device->state, number, room, from, some, &device->failure);
+        device->counters.bytes_downloaded += some;
         from.offset += some;
     }
 }

@@ -11,6 +11,8 @@ void queue_upload(struct device *device, unsigned number, struct device_place to
                   size_t bytes);
 void queue_download(struct device *device, unsigned number, char *to, struct device_place from,
                     size_t bytes);
+void queue_launch(struct device *device, enum kernel kernel, const struct launch *launch,
+                  union driver_argument *arguments);
 /* Waits until the queue is idle and delivers its downloads, or abandons the device. */
 void queue_drain(struct device *device, unsigned number);
 

@@ -69,13 +69,13 @@ bool selftest_quick(struct device *device, enum kernel end, struct search *searc
 static void check_case(struct device *device, uint32_t u32s, uint32_t size,
                        struct selftest_report *report) {
     for (enum kernel kernel = 0; device_load(device, u32s) && kernel < KERNEL_COUNT; kernel++) {
-        double before = device->kernel_seconds;
+        device->counters = (struct device_counters){0};
         uint64_t items = check_kernel(device, kernel, size);
+        double seconds = counters_of_all_kernels(&device->counters).seconds;
         report->kernels[kernel].passed += items > 0 && items != CHECK_NOT_USED;
         report->kernels[kernel].limits = device->limits[kernel];
-        if (size == TIMED_SIZE && device->kernel_seconds > before)
-            report->kernels[kernel].items_per_second =
-                (double)items / (device->kernel_seconds - before);
+        if (size == TIMED_SIZE && seconds > 0)
+            report->kernels[kernel].items_per_second = (double)items / seconds;
     }
 }
 

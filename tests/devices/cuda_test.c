@@ -94,6 +94,30 @@ Test(cuda, transfers_may_outgrow_the_staging_memory_and_the_queue) {
     free(received);
 }
 
+Test(cuda, counts_launches_bytes_and_waits_but_not_the_self_test) {
+    begin();
+    struct devices *devices = rig_devices("cuda", NULL, &budget);
+    struct device *device = devices_acquire(devices, 0, 2);
+    uint32_t totals[4] = {0};
+    struct device_buffer buffer;
+    device_allocate(device, &buffer, sizeof totals);
+    device_upload(device, 0, &buffer, 0, totals, sizeof totals);
+    struct argument in = {.buffer = &buffer}, arguments[] = {in, in, in, {.number = 0}};
+    device_launch(device, KERNEL_primitives, (struct launch){0, 3, 1, 8}, arguments, 4);
+    device_launch(device, KERNEL_primitives, (struct launch){0, 200, 1, 8}, arguments, 4);
+    device_download(device, 0, totals, &buffer, 0, sizeof *totals);
+    device_free(device, &buffer);
+    struct kernel_counters counted = device->counters.kernels[KERNEL_primitives];
+    cr_assert(counted.launches == 2 && counted.groups == 203);
+    cr_assert(counted.wide_seconds > 0 && counted.wide_seconds < counted.seconds);
+    cr_assert(devices_release(devices, device, 1));
+    cr_assert_eq(rig_reported(devices, "cuda:0", "launches"), 2);
+    cr_assert_eq(rig_reported(devices, "cuda:0", "bytes_uploaded"), sizeof totals);
+    cr_assert_eq(rig_reported(devices, "cuda:0", "bytes_downloaded"), sizeof *totals);
+    cr_assert_eq(rig_reported(devices, "cuda:0", "waits"), 1);
+    finish(devices);
+}
+
 Test(cuda, a_small_device_gets_many_small_launches) {
     begin();
     fake->memory = 256 << 10;

@@ -222,7 +222,7 @@ static synchro_code settle(struct cuda *self, struct stream *stream, double dead
         float milliseconds = 0;
         code = CALL(self, error, cuEventElapsedTime, &milliseconds, stream->began[i],
                     stream->ended[i]);
-        news->kernel_seconds += 1e-3 * milliseconds;
+        news->launch_seconds[news->launches++] = 1e-3 * milliseconds;
     }
     stream->timed = 0;
     return code;

@@ -91,8 +91,8 @@ static synchro_code collect(const struct opencl_api *api, struct queue *queue,
             return SYNCHRO_ERROR_DEVICE;
         if (outcome > CL_COMPLETE) /* queued, submitted or running */
             return SYNCHRO_OK;
-        if (outcome == CL_COMPLETE && command->is_launch)
-            news->kernel_seconds += seconds_of(api, command->event);
+        if (command->is_launch)
+            news->launch_seconds[news->launches++] = seconds_of(api, command->event);
         api->clReleaseEvent(command->event);
         queue->ended++;
     }

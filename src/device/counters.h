@@ -1,0 +1,32 @@
+/* What a device has done, as the `devices` of a result report it. */
+#ifndef SYNCHRO_DEVICE_COUNTERS_H
+#define SYNCHRO_DEVICE_COUNTERS_H
+
+#include "device/kernels.h"
+
+#include <cJSON.h>
+#include <stddef.h>
+
+/* A launch of so many groups is wide: it gives each compute unit of a large card some work. */
+enum { WIDE_LAUNCH_GROUPS = 200 };
+
+struct kernel_counters {
+    uint64_t launches, groups;
+    double seconds;      /* by the device's own clock */
+    double wide_seconds; /* the part of them in wide launches */
+};
+
+struct device_counters {
+    struct kernel_counters kernels[KERNEL_COUNT];
+    uint64_t bytes_uploaded, bytes_downloaded;
+    uint64_t waits; /* times that the host waited for queued commands */
+    double wait_seconds;
+};
+
+void counters_add_launch(struct device_counters *counters, enum kernel kernel, size_t groups,
+                         double seconds);
+struct kernel_counters counters_of_all_kernels(const struct device_counters *counters);
+/* Adds them as fields of `object`. */
+void counters_report(const struct device_counters *counters, cJSON *object);
+
+#endif
