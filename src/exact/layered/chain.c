@@ -8,7 +8,6 @@ enum {
     /* Cores counted to choose a chain: more gives better chains, at more cost. */
     SAMPLE_SHARE = 16,
     SAMPLE_LEAST = 256,
-    SAMPLE_HOLDERS = 6, /* fewer than this say too little; the rest is sampled anew */
 };
 
 /* The sampled cores that hold each state, as a list linked through their entries, from 1. */
@@ -75,7 +74,7 @@ void chain_choose(struct chain *chain, const struct chain_sample *sample, const 
     for (chain->length = 0; chain->length < CHAIN_SLOTS - 1; chain->length++) {
         uint32_t state = commonest(&holders, MIN(64 * limbs, NO_STATE));
         int count = holders.counts[state];
-        bool too_few_sampled = chain->length && scale > 1 && count < SAMPLE_HOLDERS;
+        bool too_few_sampled = chain->length && scale > 1 && count < CHAIN_SAMPLE_HOLDERS;
         if (count * scale < fewest_cores || too_few_sampled)
             break;
         chain->states[chain->length] = (uint16_t)state;

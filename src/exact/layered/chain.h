@@ -9,6 +9,7 @@ enum {
     CHAIN_SLOTS = 64,
     CHAIN_SAMPLE_CORES = 2048, /* the most that are counted to choose a chain */
     CHAIN_SAMPLE_STATES = 12 * CHAIN_SAMPLE_CORES,
+    CHAIN_SAMPLE_HOLDERS = 6, /* fewer than this say too little; the rest is sampled anew */
 };
 
 struct chain {

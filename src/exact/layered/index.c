@@ -1,7 +1,7 @@
 #include "exact/layered/index.h"
 
 #include "base/util.h"
-#include "exact/layered/carrying.h"
+#include "exact/layered/index_builder.h"
 #include "exact/layered/tuning.h"
 
 #include <assert.h>
@@ -13,26 +13,6 @@ enum {
     PIECE = 1 << 16, /* cores between looks at the limits, and in a task of the root's split */
     MOST_NODE_TASKS = 4096,
     TASKS_A_THREAD = 8, /* at least: more evens out the threads, in more rounds */
-};
-
-/* A node that is still to be built, over the cores first .. first + count - 1. */
-struct node_task {
-    uint32_t node, depth;
-    size_t first, count;
-    uint64_t known[GUARD_MAX_LIMBS]; /* the states that it and the nodes above it ask for */
-};
-
-struct index_builder {
-    struct search *search;
-    struct trie *trie;
-    struct carrying carrying;
-    double bucket, crowd;  /* as the settings of these names */
-    double batch, density; /* estimates: its sets, and the share of them that pass a node */
-    size_t node_capacity;
-    atomic_size_t nodes;
-    size_t large; /* the children of a node with so many cores are left for the next round */
-    struct node_task *node_tasks, *round;
-    atomic_size_t task_count; /* goes on past MOST_NODE_TASKS */
 };
 
 /* Sorts a node's references by their slots in a chain. The limbs that its cores will be packed into
@@ -128,9 +108,13 @@ static void sort_cores(struct split *split, const struct node_task *at, bool sha
     budget_free(budget, split->places);
 }
 
-static void fill_bucket(const struct index_builder *b, const struct node_task *at) {
+void index_make_bucket(const struct index_builder *b, const struct node_task *at) {
     struct trie_node *node = &b->trie->nodes[at->node];
     *node = (struct trie_node){(uint32_t)at->first, (uint32_t)at->count, true, node->state};
+}
+
+static void fill_bucket(const struct index_builder *b, const struct node_task *at) {
+    index_make_bucket(b, at);
     for (size_t piece = 0; piece * PIECE < at->count; piece++) {
         if (piece && search_stopped(b->search))
             return;
@@ -139,68 +123,74 @@ static void fill_bucket(const struct index_builder *b, const struct node_task *a
     }
 }
 
-/* The fewest cores worth a child. It saves a scan for each block that reaches the node, and costs
- * the slicing of one block at least. */
-static double least_child(const struct index_builder *b, const struct node_task *at) {
+/* A child saves a scan for each block that reaches the node, and costs the slicing of one block at
+ * least. */
+double index_least_child(const struct index_builder *b, const struct node_task *at) {
     double sets = b->batch * pow(b->density, set_size(at->known, GUARD_MAX_LIMBS));
-    return b->bucket * (1 + b->crowd / fmax(sets, 1));
+    double least = b->bucket * (1 + b->crowd / fmax(sets, 1));
+    if ((double)at->count < 2 * least || at->depth + 1 >= TRIE_MAX_DEPTH)
+        return 0;
+    return least;
 }
 
 /* Not inlined, so that the sample is off the stack while the children are built. */
 __attribute__((noinline)) static void
 choose_chain(const struct index_builder *b, const struct node_task *at, struct chain *chain) {
-    double fewest_cores = least_child(b, at);
+    double fewest_cores = index_least_child(b, at);
     chain->length = 0;
-    if ((double)at->count < 2 * fewest_cores || at->depth + 1 >= TRIE_MAX_DEPTH)
+    if (!fewest_cores)
         return;
     struct chain_sample sample;
     carrying_sample(&b->carrying, b->trie->cores.word_ids + at->first, at->count, &sample);
     chain_choose(chain, &sample, at->known, b->trie->limbs, fewest_cores);
 }
 
-/* Reserves the children of a node that the chain splits. False if it must be a bucket. */
-static bool reserve_children(struct index_builder *b, const struct node_task *at, uint32_t length) {
+bool index_reserve_children(struct index_builder *b, const struct node_task *at, uint32_t length) {
     assert(length < CHAIN_SLOTS);
     size_t child = length ? atomic_fetch_add(&b->nodes, length + 1) : 0;
     b->trie->nodes[at->node].first = (uint32_t)child;
     return length && child + length < b->node_capacity;
 }
 
-static void build_node(struct index_builder *b, const struct node_task *at, bool shared);
+struct node_task index_add_child(const struct index_builder *b, const struct node_task *at,
+                                 uint16_t state, size_t first, size_t count) {
+    struct trie_node *node = &b->trie->nodes[at->node];
+    struct node_task below = *at;
+    below.node = node->first + node->count++;
+    below.first = first;
+    below.count = count;
+    below.depth++;
+    b->trie->nodes[below.node].state = state;
+    if (state != NO_STATE)
+        set_add(below.known, state);
+    return below;
+}
 
 static void build_children(struct index_builder *b, const struct node_task *at,
                            const struct split *split) {
-    struct trie_node *node = &b->trie->nodes[at->node];
     size_t first = at->first;
     for (size_t slot = 0; slot <= split->chain.length; slot++) {
         if (!split->counts[slot])
             continue;
-        struct node_task below = *at;
-        below.node = node->first + node->count++;
-        below.first = first;
-        below.count = split->counts[slot];
-        below.depth++;
-        first += below.count;
         uint16_t state = split->chain.states[slot];
-        b->trie->nodes[below.node].state = state;
-        if (state != NO_STATE)
-            set_add(below.known, state);
+        struct node_task below = index_add_child(b, at, state, first, split->counts[slot]);
+        first += below.count;
         size_t task = at->count >= b->large ? b->task_count++ : MOST_NODE_TASKS;
         if (task < MOST_NODE_TASKS)
             b->node_tasks[task] = below;
         else
-            build_node(b, &below, false);
+            index_build_node(b, &below, false);
     }
     assert(first == at->first + at->count);
 }
 
-static void build_node(struct index_builder *b, const struct node_task *at, bool shared) {
+void index_build_node(struct index_builder *b, const struct node_task *at, bool shared) {
     if (b->search->limit != LIMIT_NONE)
         return;
     struct split split;
     split.builder = b;
     choose_chain(b, at, &split.chain);
-    if (!reserve_children(b, at, split.chain.length)) {
+    if (!index_reserve_children(b, at, split.chain.length)) {
         fill_bucket(b, at);
         return;
     }
@@ -213,7 +203,7 @@ static void run_node_task(void *context, size_t index, unsigned worker) {
     struct index_builder *b = context;
     (void)worker;
     if (!search_stopped(b->search))
-        build_node(b, &b->round[index], false);
+        index_build_node(b, &b->round[index], false);
 }
 
 static int larger_first(const void *a, const void *b) {
@@ -229,7 +219,7 @@ static void run_node_tasks(struct index_builder *b) {
         size_t end = MIN(b->task_count, MOST_NODE_TASKS);
         qsort(b->node_tasks + done, end - done, sizeof *b->node_tasks, larger_first);
         while (done < end && b->node_tasks[done].count > share)
-            build_node(b, &b->node_tasks[done++], true);
+            index_build_node(b, &b->node_tasks[done++], true);
         b->round = b->node_tasks + done;
         pool_for(b->search->pool, end - done, run_node_task, b);
         done = end;
@@ -263,7 +253,7 @@ static void build_trie(struct index_builder *b) {
     b->large = b->node_tasks ? count / (TASKS_A_THREAD * threads) : SIZE_MAX;
     pool_for(b->search->pool, ceil_div(count, PIECE), refer_task, b);
     trie->nodes[0].state = NO_STATE;
-    build_node(b, &(struct node_task){.count = count}, b->node_tasks);
+    index_build_node(b, &(struct node_task){.count = count}, b->node_tasks);
     run_node_tasks(b);
     trie->depth = asked_below(trie, trie->nodes);
     budget_free(b->search->budget, b->node_tasks);
