@@ -1,10 +1,10 @@
 #include "experiment.h"
 
 #include "dispatch.h"
+#include "ending.h"
 #include "machine.h"
 #include "progress.h"
 #include "settings.h"
-#include "summary.h"
 
 #include "base/error.h"
 #include "base/util.h"
@@ -17,6 +17,7 @@ struct setup {
     struct shard shard;
     char default_path[128];
     const char *path;
+    bool draws;
 };
 
 static synchro_code read_shard(const char *text, struct shard *shard, synchro_error *error) {
@@ -48,11 +49,10 @@ static void name_results(struct setup *setup, const char *experiment) {
              experiment, (uint32_t)sum, shard);
 }
 
-static synchro_code prepare(struct setup *setup, const struct experiment *experiment,
-                            const struct flags *flags, synchro_error *error) {
-    if (read_shard(flags->shard, &setup->shard, error))
-        return error->code;
-    cJSON *settings = settings_new(experiment, flags, error);
+static synchro_code plan_study(struct setup *setup, const struct experiment *experiment,
+                               const struct flags *flags, bool may_choose, synchro_error *error) {
+    study_free(&setup->study);
+    cJSON *settings = settings_new(experiment, flags, may_choose, error);
     if (!settings)
         return error->code;
     synchro_code code = study_init(&setup->study, settings, error);
@@ -60,6 +60,23 @@ static synchro_code prepare(struct setup *setup, const struct experiment *experi
     name_results(setup, experiment->name);
     setup->path = flags->out ? flags->out : setup->default_path;
     return code;
+}
+
+static synchro_code prepare(struct setup *setup, const struct experiment *experiment,
+                            const struct flags *flags, synchro_error *error) {
+    if (read_shard(flags->shard, &setup->shard, error))
+        return error->code;
+    setup->draws = !flags->no_figures && setup->shard.count == 1;
+    if (plan_study(setup, experiment, flags, true, error))
+        return error->code;
+    if (!setup->study.chooses_pairs)
+        return SYNCHRO_OK;
+    /* Results that were begun without chosen pairs, as release 1.0 makes them, go on that way. */
+    if (plan_study(setup, experiment, flags, false, error))
+        return error->code;
+    if (journal_has_settings(setup->path, setup->study.settings))
+        return SYNCHRO_OK;
+    return plan_study(setup, experiment, flags, true, error);
 }
 
 static cJSON *make_header(const struct setup *setup, unsigned ranks, int argc, char **argv) {
@@ -95,13 +112,14 @@ static int conduct(struct cluster *cluster, struct setup *setup, cJSON *header) 
     }
     if (journal_close(&journal, code ? NULL : &error) || code)
         return exit_with(&error);
-    size_t crashed = summary_print(study);
+    if (ending_print(study, setup->path, setup->draws && !interrupted, &error))
+        return exit_with(&error);
     fflush(stdout);
     if (interrupted) {
         fputs("Interrupted; the same command resumes.\n", stderr);
         return EXIT_INCOMPLETE;
     }
-    return crashed ? EXIT_FAILED : 0;
+    return study_count(study, RUN_CRASHED) ? EXIT_FAILED : 0;
 }
 
 static int lead(struct cluster *cluster, const struct experiment *experiment,

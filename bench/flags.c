@@ -28,6 +28,7 @@ enum {
     BUDGET,
     PAPER,
     OUT,
+    NO_FIGURES,
     SHARD,
     DRY_RUN
 };
@@ -50,6 +51,7 @@ static const struct flag experiment_flags[] = {
     [BUDGET] = {"budget", "SECONDS", "for all runs together; 0 is none", 0},
     [PAPER] = {"paper", NULL, "the paper's protocol: 1000 automata a size, no limits", 0},
     [OUT] = {"out", "FILE", "the results (default: a name made from the settings)", 0},
+    [NO_FIGURES] = {"no-figures", NULL, "after a sweep, only print the command that draws", 0},
     [SHARD] = {"shard", "I/M", "run share I of M, counted from 0", 0},
     [DRY_RUN] = {"dry-run", NULL, "say what would run, and stop", 0},
     {0},
@@ -78,7 +80,7 @@ const struct command_line experiment_line = {
     .examples = "  synchro-bench --n 250:395:5 --out sweep.jsonl      about 12 minutes\n"
                 "  synchro-bench --n 50:150:25 --count 10             a quick look\n"
                 "  synchro-bench compare tables.txt --peer ~/synchrowords\n"
-                "  synchro-plots sweep.jsonl --out figures\n",
+                "  synchro-plots sweep.jsonl --tables-only            beside the paper\n",
     .flags = experiment_flags,
     .more_help = more_help,
     .takes_prefixes = true,
@@ -149,6 +151,7 @@ synchro_code flags_parse(struct flags *flags, int argc, char **argv, synchro_err
     flags->budget = values[BUDGET];
     flags->paper = values[PAPER];
     flags->out = values[OUT];
+    flags->no_figures = values[NO_FIGURES];
     flags->shard = values[SHARD];
     flags->dry_run = values[DRY_RUN];
     return SYNCHRO_OK;

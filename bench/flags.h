@@ -10,7 +10,7 @@ enum { EXIT_FAILED = 1, EXIT_USAGE = 2, EXIT_INCOMPLETE = 3 };
 struct flags {
     const char *n, *k, *count, *seed, *family, *labels, *engines, *beam_size, *peer;
     const char *backend, *device, *threads, *memory, *time_limit, *budget, *paper;
-    const char *out, *shard, *dry_run;
+    const char *out, *no_figures, *shard, *dry_run;
     enum help_form help;
     char **files;
     int file_count;

@@ -74,6 +74,29 @@ synchro_code journal_read(const char *path, record_visitor *visit, void *user, o
     return code;
 }
 
+struct comparison {
+    const cJSON *settings;
+    bool same;
+};
+
+/* Fails so as to end the reading at the first record, which is a header. */
+static synchro_code compare_header(const cJSON *header, void *user, synchro_error *error) {
+    struct comparison *comparison = user;
+    comparison->same = !settings_difference(field(header, "settings"), comparison->settings);
+    return fail(error, SYNCHRO_ERROR_INPUT, "read enough");
+}
+
+bool journal_has_settings(const char *path, const cJSON *settings) {
+    struct stat about;
+    if (stat(path, &about) != 0 || !S_ISREG(about.st_mode))
+        return false;
+    struct comparison comparison = {.settings = settings};
+    synchro_error ignored;
+    off_t intact = 0;
+    journal_read(path, compare_header, &comparison, &intact, &ignored);
+    return comparison.same;
+}
+
 struct resumption {
     const cJSON *header;
     struct study *study;

@@ -3,6 +3,7 @@
 #include "journal.h"
 #include "settings.h"
 #include "summary.h"
+#include "verdict.h"
 
 #include "base/error.h"
 #include "cli/help.h"
@@ -93,7 +94,7 @@ static synchro_code write_output(const struct flags *flags, struct merger *merge
 }
 
 /* What the experiment would still run, were it resumed from these results. */
-static size_t list_missing(const struct study *study) {
+static size_t list_missing(struct study *study) {
     struct schedule schedule = {.study = study, .shard = {0, 1}};
     size_t missing = 0;
     for (struct study_job job; schedule_next(&schedule, &job);)
@@ -105,14 +106,19 @@ static size_t list_missing(const struct study *study) {
 
 static int merge(const struct flags *flags, struct merger *merger) {
     synchro_error error;
-    const struct study *study = flags->out ? &merger->output : &merger->inputs;
+    struct study *study = flags->out ? &merger->output : &merger->inputs;
     if (read_all(flags, check_record, merger, &error) ||
         (flags->out && write_output(flags, merger, &error)) ||
         study_check_all(study, flags->out ? flags->out : flags->files[0], &error))
         return exit_with(&error);
     size_t missing = list_missing(study);
     printf("%zu runs, %zu missing, %zu doubled.\n\n", study->recorded, missing, merger->doubled);
-    summary_print(study);
+    summary_print(study, stdout);
+    synchro_code code = SYNCHRO_OK;
+    if (verdict_suits(study))
+        code = verdict_print(study, &error);
+    if (code)
+        return exit_with(&error);
     return missing ? EXIT_INCOMPLETE : 0;
 }
 

@@ -1,5 +1,7 @@
 #include "progress.h"
 
+#include "pairs.h"
+
 #include "base/util.h"
 
 #include <math.h>
@@ -55,7 +57,12 @@ void progress_announce(const struct study *study, struct shard shard, unsigned r
         worst += column->time_limit > 0 ? column->time_limit * (double)automata : INFINITY;
     }
     char text[32];
-    if (study->budget > 0)
+    if (study->chooses_pairs)
+        fprintf(stderr,
+                "This ends within about %s. %s runs first, at every size; the others share the "
+                "rest.\n%s",
+                duration(study->budget / ranks, text), study->columns->name, pairs_method);
+    else if (study->budget > 0)
         fprintf(stderr,
                 "This ends within about %s. %s runs at every size; the others climb the sizes\n"
                 "of each round until they are cut off. --count C runs every column on C automata "

@@ -1,5 +1,7 @@
 #include "schedule.h"
 
+#include "pairs.h"
+
 #include <math.h>
 
 static bool covered(const struct study *study, uint32_t group) {
@@ -39,9 +41,10 @@ static void fit_to_budget(const struct study *study, struct study_job *job) {
         const struct column *column = &study->columns[c];
         if (!job->wanted[c])
             continue;
+        bool waits_for_choice = c > 0 && study->chooses_pairs;
         if (c == 0 && !covered(study, job->instance.group))
             job->time_limit[c] = covering_limit(study);
-        else if (column->spent + column->time_limit > column->share)
+        else if (waits_for_choice || column->spent + column->time_limit > column->share)
             job->wanted[c] = false;
         else if (c > 0)
             job->wanted[c] =
@@ -79,5 +82,7 @@ bool schedule_next(struct schedule *schedule, struct study_job *job) {
             make_job(study, instance, job))
             return true;
     }
-    return false;
+    if (!study->chooses_pairs)
+        return false;
+    return pairs_next(schedule->study, job);
 }

@@ -1,5 +1,6 @@
 /* Which runs come next, and with what limits. Round i takes automaton i of every group, so a study
- * that stops early has sampled all sizes alike. */
+ * that stops early has sampled all sizes alike. Where pairs are chosen, the rounds are the first
+ * column's alone, and the pairs follow. */
 #ifndef SYNCHRO_BENCH_SCHEDULE_H
 #define SYNCHRO_BENCH_SCHEDULE_H
 
@@ -9,7 +10,7 @@ struct shard {
     uint32_t index, count;
 };
 
-/* The runs of one automaton stay together, so that each pair is timed on one machine. */
+/* The runs of one job follow each other on one machine. */
 struct study_job {
     struct instance instance;
     bool wanted[MOST_COLUMNS];
@@ -17,12 +18,12 @@ struct study_job {
 };
 
 struct schedule {
-    const struct study *study;
+    struct study *study;
     struct shard shard;
     struct instance next;
 };
 
-/* False when nothing is left. Each automaton is offered at most once. */
+/* False when nothing is left. Each run is offered at most once. */
 bool schedule_next(struct schedule *schedule, struct study_job *job);
 
 #endif

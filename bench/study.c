@@ -1,6 +1,7 @@
 #include "study.h"
 
 #include "groups.h"
+#include "settings.h"
 
 #include "base/error.h"
 #include "base/util.h"
@@ -39,7 +40,8 @@ static synchro_code read_groups(struct study *study, synchro_error *error) {
 
 synchro_code study_init(struct study *study, const cJSON *settings, synchro_error *error) {
     *study = (struct study){.settings = cJSON_Duplicate(settings, true),
-                            .budget = field_number(settings, "budget", 0)};
+                            .budget = field_number(settings, "budget", 0),
+                            .chooses_pairs = field_is(settings, "pairs", PAIRS_BY_THRESHOLD)};
     double seed = field_number(settings, "seed", -1);
     const cJSON *columns = field(study->settings, "columns");
     if (read_groups(study, error))
@@ -70,6 +72,12 @@ void study_free(struct study *study) {
     *study = (struct study){0};
 }
 
+void study_advance(const struct study *study, struct instance *instance) {
+    instance->index++;
+    if (instance->index == study->groups[instance->group].count)
+        *instance = (struct instance){instance->group + 1, 0};
+}
+
 struct study_run *study_runs(const struct study *study, struct instance instance) {
     return study->runs +
            (study->groups[instance.group].first + instance.index) * study->column_count;
@@ -89,6 +97,17 @@ double study_threshold(const struct study *study, struct instance instance) {
         if (runs[c].outcome && runs[c].lower == runs[c].upper && isfinite(runs[c].upper))
             return runs[c].upper;
     return -1;
+}
+
+size_t study_count(const struct study *study, enum outcome outcome) {
+    size_t count = 0;
+    for (struct instance at = {0}; at.group < study->group_count; study_advance(study, &at)) {
+        if (study_left_out(study, at))
+            continue;
+        for (uint32_t c = 0; c < study->column_count; c++)
+            count += study_runs(study, at)[c].outcome == outcome;
+    }
+    return count;
 }
 
 const char *group_title(const struct group *group, char *text, size_t size) {

@@ -9,6 +9,7 @@ extern const char *const outcome_names[OUTCOME_COUNT];
 
 struct study_run {
     enum outcome outcome;
+    bool claimed; /* handed out as part of a chosen pair, and not yet recorded */
     double seconds, peak_rss;
     double lower, upper; /* upper is infinite without a word; both are if there can be none */
 };
@@ -38,6 +39,7 @@ struct study {
     cJSON *settings;
     uint64_t seed;
     double budget;
+    bool chooses_pairs; /* see pairs.h */
     struct group *groups;
     struct column columns[MOST_COLUMNS];
     uint32_t group_count, column_count, rounds;
@@ -49,12 +51,16 @@ struct study {
 synchro_code study_init(struct study *study, const cJSON *settings, synchro_error *error);
 void study_free(struct study *study);
 
+/* Steps through all automata, group by group. After the last, `group` is the count of groups. */
+void study_advance(const struct study *study, struct instance *instance);
 /* One for each column. */
 struct study_run *study_runs(const struct study *study, struct instance instance);
 /* True once any column has found that the automaton is not synchronizing. */
 bool study_left_out(const struct study *study, struct instance instance);
 /* The threshold, if some column has proved it; otherwise negative. */
 double study_threshold(const struct study *study, struct instance instance);
+/* The runs with that outcome, on automata that are not left out. */
+size_t study_count(const struct study *study, enum outcome outcome);
 /* Such as "random n=250"; returns `text`. */
 const char *group_title(const struct group *group, char *text, size_t size);
 

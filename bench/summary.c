@@ -1,5 +1,7 @@
 #include "summary.h"
 
+#include "pairs.h"
+
 #include "base/util.h"
 
 #include <math.h>
@@ -17,6 +19,7 @@ struct tally {
 
 struct summary_table {
     const struct study *study;
+    FILE *out;
     int title_width, name_width;
 };
 
@@ -43,11 +46,11 @@ static void add_instance(const struct study *study, struct instance instance,
 }
 
 static void print_heading(const struct summary_table *table, const char *title) {
-    printf("%-*s  %-*s %6s %4s %9s %9s %8s %8s", table->title_width, title, table->name_width,
-           "column", "done", "cut", "mean s", "total s", "length", "peak MiB");
+    fprintf(table->out, "%-*s  %-*s %6s %4s %9s %9s %8s %8s", table->title_width, title,
+            table->name_width, "column", "done", "cut", "mean s", "total s", "length", "peak MiB");
     if (table->study->column_count > 1)
-        printf(" %8s %6s %4s", "ratio", "pairs", "cut");
-    putchar('\n');
+        fprintf(table->out, " %8s %6s %4s", "ratio", "pairs", "cut");
+    fputc('\n', table->out);
 }
 
 static void print_rows(const struct summary_table *table, const char *title,
@@ -58,36 +61,32 @@ static void print_rows(const struct summary_table *table, const char *title,
         size_t cut = tally->runs[RUN_CUT_OFF] + tally->runs[RUN_CRASHED];
         if (done + cut == 0)
             continue;
-        printf("%-*s  %-*s %6zu %4zu ", table->title_width, title, table->name_width,
-               table->study->columns[c].name, done, cut);
+        fprintf(table->out, "%-*s  %-*s %6zu %4zu ", table->title_width, title, table->name_width,
+                table->study->columns[c].name, done, cut);
         if (done)
-            printf("%9.4f %9.3f %8.2f", tally->seconds / (double)done, tally->seconds,
-                   tally->length / (double)done);
+            fprintf(table->out, "%9.4f %9.3f %8.2f", tally->seconds / (double)done, tally->seconds,
+                    tally->length / (double)done);
         else
-            printf("%9s %9s %8s", "-", "-", "-");
-        printf(" %8.1f", tally->peak_rss / (1 << 20));
+            fprintf(table->out, "%9s %9s %8s", "-", "-", "-");
+        fprintf(table->out, " %8.1f", tally->peak_rss / (1 << 20));
         if (c > 0 && tally->paired_first_seconds > 0)
-            printf(" %8.2f", tally->paired_seconds / tally->paired_first_seconds);
+            fprintf(table->out, " %8.2f", tally->paired_seconds / tally->paired_first_seconds);
         else if (c > 0)
-            printf(" %8s", "-");
+            fprintf(table->out, " %8s", "-");
         if (c > 0)
-            printf(" %6zu %4zu", tally->pairs, tally->broken_pairs);
-        putchar('\n');
+            fprintf(table->out, " %6zu %4zu", tally->pairs, tally->broken_pairs);
+        fputc('\n', table->out);
         title = "";
     }
 }
 
-/* Returns how many automata were left out. */
-static size_t print_groups(const struct summary_table *table, struct tally *all) {
+static void print_groups(const struct summary_table *table, struct tally *all) {
     const struct study *study = table->study;
-    size_t left_out = 0;
     print_heading(table, "automata");
     for (uint32_t g = 0; g < study->group_count; g++) {
         struct tally tallies[MOST_COLUMNS] = {0};
         for (struct instance at = {g, 0}; at.index < study->groups[g].count; at.index++) {
-            if (study_left_out(study, at)) {
-                left_out++;
-            } else {
+            if (!study_left_out(study, at)) {
                 add_instance(study, at, tallies);
                 add_instance(study, at, all);
             }
@@ -97,7 +96,6 @@ static size_t print_groups(const struct summary_table *table, struct tally *all)
     }
     if (study->group_count > 1)
         print_rows(table, "all", all);
-    return left_out;
 }
 
 /* Tallies the band that starts at `from`, and returns the start of the next one that is in use. */
@@ -116,7 +114,7 @@ static double tally_band(const struct study *study, double from, struct tally *t
 }
 
 static void print_thresholds(const struct summary_table *table) {
-    putchar('\n');
+    fputc('\n', table->out);
     print_heading(table, "threshold");
     double from = 0;
     while (isfinite(from)) {
@@ -129,7 +127,7 @@ static void print_thresholds(const struct summary_table *table) {
 }
 
 /* T copies at once finish T automata in their mean time, and T threads finish one in theirs. */
-static void print_scaling(const struct study *study, const struct tally *all) {
+static void print_scaling(const struct study *study, const struct tally *all, FILE *out) {
     const cJSON *first = study->columns->json;
     for (uint32_t c = 1; c < study->column_count; c++) {
         const cJSON *column = study->columns[c].json;
@@ -137,27 +135,35 @@ static void print_scaling(const struct study *study, const struct tally *all) {
         if (copies > 1 && copies == field_number(first, "threads", 0) &&
             field_is(column, "method", field_text(first, "method", "")) &&
             all[c].paired_first_seconds > 0)
-            printf("%.0f threads reach %.0f %% of the throughput of %.0f one-thread runs.\n",
-                   copies, 100 * all[c].paired_seconds / copies / all[c].paired_first_seconds,
-                   copies);
+            fprintf(out, "%.0f threads reach %.0f %% of the throughput of %.0f one-thread runs.\n",
+                    copies, 100 * all[c].paired_seconds / copies / all[c].paired_first_seconds,
+                    copies);
     }
 }
 
-static void print_cut_off_bounds(const struct study *study) {
+static void print_cut_off_bounds(const struct study *study, FILE *out) {
     for (uint32_t g = 0; g < study->group_count; g++) {
         for (struct instance at = {g, 0}; at.index < study->groups[g].count; at.index++) {
             const struct study_run *run = study_runs(study, at);
             char title[TITLE_SIZE];
             if (run->outcome == RUN_CUT_OFF)
-                printf("%s #%u: cut off after %.1f s with bounds %.0f to %.0f.\n",
-                       group_title(&study->groups[g], title, sizeof title), at.index, run->seconds,
-                       run->lower, run->upper);
+                fprintf(out, "%s #%u: cut off after %.1f s with bounds %.0f to %.0f.\n",
+                        group_title(&study->groups[g], title, sizeof title), at.index, run->seconds,
+                        run->lower, run->upper);
         }
     }
 }
 
-size_t summary_print(const struct study *study) {
-    struct summary_table table = {study, (int)strlen("10000-10004"), (int)strlen("column")};
+void summary_print_counts(const struct study *study, FILE *out) {
+    size_t left_out = 0;
+    for (struct instance at = {0}; at.group < study->group_count; study_advance(study, &at))
+        left_out += study_left_out(study, at);
+    fprintf(out, "Not synchronizing, and left out: %zu. Runs cut off: %zu. Runs crashed: %zu.\n",
+            left_out, study_count(study, RUN_CUT_OFF), study_count(study, RUN_CRASHED));
+}
+
+void summary_print(const struct study *study, FILE *out) {
+    struct summary_table table = {study, out, (int)strlen("10000-10004"), (int)strlen("column")};
     for (uint32_t g = 0; g < study->group_count; g++) {
         char title[TITLE_SIZE];
         int width = (int)strlen(group_title(&study->groups[g], title, sizeof title));
@@ -166,27 +172,24 @@ size_t summary_print(const struct study *study) {
     for (uint32_t c = 0; c < study->column_count; c++)
         table.name_width = MAX(table.name_width, (int)strlen(study->columns[c].name));
     struct tally all[MOST_COLUMNS] = {0};
-    size_t left_out = print_groups(&table, all);
+    print_groups(&table, all);
     if (field_is(study->settings, "experiment", "compare") && study->columns->exact)
         print_thresholds(&table);
 
-    size_t cut_off = 0;
-    size_t crashed = 0;
-    for (uint32_t c = 0; c < study->column_count; c++) {
-        cut_off += all[c].runs[RUN_CUT_OFF];
-        crashed += all[c].runs[RUN_CRASHED];
-    }
-    printf("\nNot synchronizing, and left out: %zu. Runs cut off: %zu. Runs crashed: %zu.\n",
-           left_out, cut_off, crashed);
+    fputc('\n', out);
+    summary_print_counts(study, out);
     if (study->column_count > 1)
-        printf("ratio: a column's total time over that of %s, on the pairs that both finished.\n",
-               study->columns->name);
-    if (cut_off + crashed)
-        puts("Means and ratios leave out the runs under 'cut', which are the hard ones. Where "
-             "there are any,\nmean times are too low, and a ratio describes only the easier "
-             "automata.");
-    print_scaling(study, all);
+        fprintf(out,
+                "ratio: a column's total time over that of %s, on the pairs that both finished.\n",
+                study->columns->name);
+    if (study->chooses_pairs)
+        fputs(pairs_method, out);
+    if (study_count(study, RUN_CUT_OFF) + study_count(study, RUN_CRASHED))
+        fputs("Means and ratios leave out the runs under 'cut', which are the hard ones. Where "
+              "there are any,\nmean times are too low, and a ratio describes only the easier "
+              "automata.\n",
+              out);
+    print_scaling(study, all, out);
     if (field_is(study->settings, "experiment", "large"))
-        print_cut_off_bounds(study);
-    return crashed;
+        print_cut_off_bounds(study, out);
 }

@@ -1,5 +1,7 @@
 """Means, ratios and fits, each with its 95 % confidence interval."""
 
+from __future__ import annotations
+
 import math
 import statistics
 import warnings
@@ -24,9 +26,9 @@ class Estimate(NamedTuple):
     def show(self, digits: int = 2) -> str:
         if math.isnan(self.value):
             return "-"
-        interval = (
-            "" if math.isnan(self.low) else f" ({self.low:.{digits}f} to {self.high:.{digits}f})"
-        )
+        interval = ""
+        if self.low < self.high:
+            interval = f" ({self.low:.{digits}f} to {self.high:.{digits}f})"
         return f"{self.value:.{digits}f}{interval}"
 
 
@@ -52,7 +54,8 @@ def ratio_of_totals(above: Sequence[float], below: Sequence[float]) -> Estimate:
     if len(above) < LEAST_FOR_INTERVAL:
         return Estimate(value)
     random = np.random.default_rng(0)
-    tops, bottoms = np.array(above), np.array(below)
+    # Sorted, so that the same pairs get the same interval in every table and figure.
+    tops, bottoms = np.array(sorted(zip(above, below))).T
     shape = RESAMPLES // BATCHES, len(tops)
     picks = (random.integers(len(tops), size=shape) for _ in range(BATCHES))
     ratios = [tops[pick].sum(1) / np.maximum(bottoms[pick].sum(1), 1e-9) for pick in picks]
@@ -62,6 +65,47 @@ def ratio_of_totals(above: Sequence[float], below: Sequence[float]) -> Estimate:
 
 def mean_time(seconds: Sequence[float]) -> Estimate:
     return ratio_of_totals(seconds, [1.0] * len(seconds))
+
+
+def difference(one: Estimate, other: Estimate) -> Estimate:
+    """Of two independent estimates."""
+    value = one.value - other.value
+    below = math.hypot(one.value - one.low, other.high - other.value)
+    above = math.hypot(one.high - one.value, other.value - other.low)
+    return Estimate(value, value - below, value + above)
+
+
+def reweighted(
+    thresholds: Sequence[float],
+    mix: dict[int, float],
+    above: Sequence[float],
+    below: Sequence[float] | None = None,
+) -> Estimate:
+    """The mean of `above` if thresholds had the shares in `mix`; with `below`, the ratio of two.
+
+    A line through log time carries the sample's total over to the other thresholds. The bootstrap
+    fits it anew each time, but cannot tell if the line bends beyond the sample.
+    """
+    if len(thresholds) < LEAST_FOR_GROWTH or len(set(thresholds)) < LEAST_FOR_INTERVAL:
+        return Estimate(math.nan)
+    x = np.array(thresholds, dtype=float)
+    levels, shares = np.array(list(mix), dtype=float), np.array(list(mix.values()))
+    series = [np.array(times) for times in (above, below) if times is not None]
+
+    def estimate(pick: Any) -> float:
+        centre = x[pick].mean()
+        offsets = x[pick] - centre
+        means = []
+        for times in series:
+            slope = (offsets * np.log(times[pick])).sum() / max((offsets**2).sum(), 1e-9)
+            scale = times[pick].sum() / np.exp(slope * offsets).sum()
+            means.append(scale * (shares * np.exp(slope * (levels - centre))).sum())
+        return float(means[0] if below is None else means[0] / means[1])
+
+    random = np.random.default_rng(0)
+    resampled = [estimate(random.integers(len(x), size=len(x))) for _ in range(RESAMPLES // 2)]
+    low, high = np.percentile(resampled, [2.5, 97.5])
+    return Estimate(estimate(np.arange(len(x))), float(low), float(high))
 
 
 class Timing(NamedTuple):
@@ -126,12 +170,20 @@ def shifted_power_law(n: Any, a: float, b: float, c: float, d: float) -> Any:
     return a * np.maximum(n + b, 1e-9) ** c + d
 
 
-def fit(curve: Callable[..., Any], start: list[float], points: list[Point]) -> list[Estimate]:
-    """Levenberg-Marquardt through the sizes with no run cut off. Empty if there is no fit.
+def spreads(points: list[Point], weighted: bool) -> list[float]:
+    """Thresholds spread about alike at all sizes, so a mean weighs as much as its sample."""
+    return [1 / math.sqrt(point.finished) if weighted else 1.0 for point in points]
 
-    Lengths spread about in proportion to their mean, which gives each point's weight.
-    """
-    points = [point for point in points if not point.cut_off and point.estimate.value > 0]
+
+def usable(points: list[Point]) -> list[Point]:
+    return [point for point in points if not point.cut_off and point.estimate.value > 0]
+
+
+def fit(
+    curve: Callable[..., Any], start: list[float], points: list[Point], weighted: bool = True
+) -> list[Estimate]:
+    """Levenberg-Marquardt through the sizes with no run cut off. Empty if there is no fit."""
+    points = usable(points)
     if len(points) <= len(start):
         return []
     with warnings.catch_warnings():
@@ -142,7 +194,7 @@ def fit(curve: Callable[..., Any], start: list[float], points: list[Point]) -> l
                 np.array([point.x for point in points], dtype=float),
                 [point.estimate.value for point in points],
                 start,
-                sigma=[point.estimate.value / math.sqrt(point.finished) for point in points],
+                sigma=spreads(points, weighted),
                 maxfev=20000,
             )
         except RuntimeError:
@@ -152,3 +204,28 @@ def fit(curve: Callable[..., Any], start: list[float], points: list[Point]) -> l
         Estimate(float(value), float(value - reach), float(value + reach))
         for value, reach in zip(values, reaches)
     ]
+
+
+class ShiftedFit:
+    """a (n + b)^c + d through points that have intervals, and its value at any size."""
+
+    def __init__(self, parameters: list[Estimate], points: list[Point], weighted: bool):
+        self.parameters = parameters
+        self.values = [parameter.value for parameter in parameters]
+        points = usable(points)
+        weights = 1 / np.array(spreads(points, weighted))
+        slopes = np.array([self.gradient(point.x) for point in points])
+        reaches = np.array([point.estimate.high - point.estimate.value for point in points])
+        # Column i: how the parameters move if mean i moves to the end of its interval.
+        self.shifts = np.linalg.pinv(slopes * weights[:, None]) * weights * reaches
+
+    def gradient(self, n: float) -> Any:
+        a, b, c, _ = self.values
+        base = np.maximum(n + b, 1e-9)
+        return np.array([base**c, a * c * base ** (c - 1), a * base**c * np.log(base), 1])
+
+    def at(self, n: float) -> Estimate:
+        """The interval is the noise of the means, carried through the fit to first order."""
+        value = float(shifted_power_law(n, *self.values))
+        reach = float(np.linalg.norm(self.gradient(n) @ self.shifts))
+        return Estimate(value, value - reach, value + reach)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from estimates import (
     Estimate,
     Point,
+    ShiftedFit,
     Timing,
     fit,
     mean_length,
@@ -17,6 +18,10 @@ from results import Automaton, Case, Column, columns_in, having, of_experiment, 
 
 # Smaller automata lie well below any power law through the larger ones.
 POWER_FIT_FROM = 50
+# The fewest automata that make a mark of a curve by size. Times are heavy-tailed, and need more.
+LEAST_THRESHOLDS_A_SIZE, LEAST_TIMES_A_SIZE = 10, 30
+# Four parameters need the largest size to be this many times the smallest.
+LEAST_SPAN_OF_SIZES = 3
 
 
 class Pairs(NamedTuple):
@@ -48,7 +53,12 @@ def comparisons(cases: list[Case]) -> list[tuple[Column, Column]]:
     pairs = [(column, case.columns[0]) for case in cases for column in case.columns[1:]]
     columns = columns_in(cases)
     for slow, fast in [("kks2015", "sz2022"), ("sz2022", "peer")]:
-        pairs += [(a, b) for a in columns for b in columns if (a.method, b.method) == (slow, fast)]
+        pairs += [
+            (a, b)
+            for a in columns
+            for b in columns
+            if (a.method, b.method) == (slow, fast) and a.threads == b.threads
+        ]
     return [pair for pair in dict.fromkeys(pairs) if having(cases, *pair)]
 
 
@@ -86,6 +96,10 @@ def threshold_points(cases: list[Case]) -> list[Point]:
     return points
 
 
+def sampled_thresholds(cases: list[Case]) -> list[Point]:
+    return [p for p in threshold_points(cases) if p.finished + p.cut_off >= LEAST_THRESHOLDS_A_SIZE]
+
+
 def length_point(x: float, cases: list[Case], column: Column) -> Point:
     lengths = [case.runs[column].upper for case in cases if case.runs[column].finished]
     return Point(x, mean_length(lengths), len(lengths), len(cases) - len(lengths))
@@ -106,5 +120,12 @@ def power_fit(points: list[Point]) -> list[Estimate]:
     return fit(power_law, [2.3, 0.5], [point for point in points if point.x >= POWER_FIT_FROM])
 
 
-def shifted_fit(points: list[Point]) -> list[Estimate]:
-    return fit(shifted_power_law, [2.3, 0.0, 0.5, 0.0], points)
+def shifted_fits(points: list[Point]) -> dict[str, ShiftedFit]:
+    """The paper does not say how it weighed the sizes, so both ways are tried."""
+    if not points or points[-1].x < LEAST_SPAN_OF_SIZES * points[0].x:
+        return {}
+    fits = {}
+    for name, weighted in (("unweighted", False), ("weighted", True)):
+        if parameters := fit(shifted_power_law, [2.3, 0.0, 0.5, 0.0], points, weighted):
+            fits[name] = ShiftedFit(parameters, points, weighted)
+    return fits

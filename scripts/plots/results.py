@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import gzip
 import json
+import lzma
 import math
 import sys
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -13,6 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 SCHEMA = 1
+OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".xz": lzma.open}
 Key = TypeVar("Key", int, str)
 
 
@@ -56,6 +59,8 @@ class Case:
     automaton: Automaton
     columns: list[Column]  # the first is the reference
     runs: dict[Column, Run] = field(default_factory=dict)
+    budgeted: bool = False  # the other columns ran only on automata that they could afford
+    chosen: bool = False  # and those were chosen by their threshold
 
     @property
     def lower(self) -> float:
@@ -118,18 +123,29 @@ def is_whole(line: bytes) -> bool:
 
 def lines_of(path: Path) -> Iterator[tuple[int, bytes]]:
     try:
-        with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+        with OPENERS.get(path.suffix, open)(path, "rb") as file:
             for number, line in enumerate(file, 1):
                 if not line.endswith(b"\n") and not is_whole(line):
                     print(f"{path}:{number}: passed over an unfinished line", file=sys.stderr)
                 elif line.decode("utf-8-sig", "replace").strip():
                     yield number, line
-    except (OSError, EOFError) as error:
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         raise ResultsError(f"cannot read {path}: {error}") from error
 
 
+def new_case(settings: dict[str, Any], automaton: Automaton, columns: dict[str, Column]) -> Case:
+    return Case(
+        settings["experiment"],
+        automaton,
+        list(columns.values()),
+        budgeted=settings.get("budget", 0) > 0,
+        chosen="pairs" in settings,
+    )
+
+
 def read_file(path: Path, cases: dict[tuple[str, Automaton], Case]) -> None:
-    study, experiment = "", ""
+    study = ""
+    settings: dict[str, Any] = {}
     columns: dict[str, Column] = {}
     for number, line in lines_of(path):
         try:
@@ -138,16 +154,14 @@ def read_file(path: Path, cases: dict[tuple[str, Automaton], Case]) -> None:
                 raise ResultsError(f"{path}:{number}: this version reads only schema {SCHEMA}")
             if record["record"] == "header":
                 settings = record["settings"]
-                study, experiment = json.dumps(settings, sort_keys=True), settings["experiment"]
+                study = json.dumps(settings, sort_keys=True)
                 columns = {column["name"]: read_column(column) for column in settings["columns"]}
             elif record["record"] == "run":
                 # A run that crashed on a file never got to say the size; its source names it.
                 sizes = int(record.get("states", 0)), int(record.get("letters", 0))
                 automaton = Automaton(record["source"], *sizes, record.get("seed"), record["index"])
                 key = automaton._replace(states=0, letters=0) if "seed" not in record else automaton
-                case = cases.setdefault(
-                    (study, key), Case(experiment, automaton, list(columns.values()))
-                )
+                case = cases.setdefault((study, key), new_case(settings, automaton, columns))
                 case.runs.setdefault(columns[record["column"]], read_run(record))
                 if case.lower > case.upper:
                     raise ResultsError(f"{path}:{number}: two columns disagree on this automaton")
@@ -159,8 +173,20 @@ def read_file(path: Path, cases: dict[tuple[str, Automaton], Case]) -> None:
 
 def files_in(paths: Iterable[Path]) -> Iterator[Path]:
     for path in paths:
-        inside = [*path.glob("*.jsonl"), *path.glob("*.jsonl.gz")]
+        inside = [file for suffix in ("", *OPENERS) for file in path.glob(f"*.jsonl{suffix}")]
         yield from sorted(inside) if path.is_dir() else [path]
+
+
+def check_agreement(cases: Iterable[Case]) -> None:
+    """A generated automaton is the same in every study, so its bounds must be too."""
+    bounds: dict[Automaton, tuple[float, float]] = {}
+    for case in cases:
+        lower, upper = bounds.get(case.automaton, (0, math.inf))
+        lower, upper = max(lower, case.lower), min(upper, case.upper)
+        bounds[case.automaton] = lower, upper
+        if lower > upper and case.automaton.seed is not None:
+            which = f"{case.group}, seed {case.automaton.seed}, index {case.automaton.number}"
+            raise ResultsError(f"two studies disagree on {which}")
 
 
 def load(files: Iterable[Path]) -> list[Case]:
@@ -169,6 +195,7 @@ def load(files: Iterable[Path]) -> list[Case]:
         read_file(file, cases)
     if not cases:
         raise ResultsError("the files hold no runs")
+    check_agreement(cases.values())
     return list(cases.values())
 
 

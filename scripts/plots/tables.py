@@ -12,7 +12,8 @@ from measures import (
     length_point,
     pair_up,
     power_fit,
-    shifted_fit,
+    sampled_thresholds,
+    shifted_fits,
     threshold_points,
     timings,
 )
@@ -157,8 +158,10 @@ def kernels(cases: list[Case]) -> str:
 
 def large(cases: list[Case]) -> str:
     rows: list[Row] = []
-    for case in sorted(cases, key=lambda case: (case.automaton.states, case.automaton.number)):
-        for column, run in case.runs.items():
+    cases = sorted(cases, key=lambda case: (case.automaton.states, case.automaton.number))
+    for column in columns_in(cases):
+        for case in having(cases, column):
+            run = case.runs[column]
             bounds = f"{run.upper:.0f}" if run.finished else f"{run.lower:.0f} to {run.upper:.0f}"
             seconds = f"{run.seconds:.1f}" + ("" if run.finished else " (unfinished)")
             peak = f"{run.peak_rss / MIB:.0f}"
@@ -167,15 +170,16 @@ def large(cases: list[Case]) -> str:
 
 
 def fits(cases: list[Case]) -> str:
-    exact = threshold_points(cases)
+    exact = sampled_thresholds(cases)
     beams = [p for points in beam_points(cases).values() for p in points if p.finished]
     last = max(beams, default=None, key=lambda point: point.x)
     far = last.x if last else 5000
     rows: list[Row] = []
     curves: list[tuple[str, str, Callable[..., float], list[Estimate]]] = [
         (f"a n^c, from n = {POWER_FIT_FROM}", "ac", power_law, power_fit(exact)),
-        ("a (n + b)^c + d", "abcd", shifted_power_law, shifted_fit(exact)),
     ]
+    for name, shifted in shifted_fits(exact).items():
+        curves.append((f"a (n + b)^c + d, {name}", "abcd", shifted_power_law, shifted.parameters))
     for formula, names, curve, fitted in curves:
         if fitted:
             values = ", ".join(f"{n} = {e.show(3)}" for n, e in zip(names, fitted))
@@ -198,10 +202,12 @@ def thresholds(cases: list[Case]) -> str:
 def census(cases: list[Case]) -> str:
     rows: list[Row] = []
     for name, part in split(cases, lambda case: case.experiment).items():
-        runs = [run for case in part if not case.left_out for run in case.runs.values()]
+        kept = of_experiment(part, name)
+        runs = [case.runs[column] for column in columns_in(kept) for case in having(kept, column)]
         done, crashed = sum(run.finished for run in runs), sum(run.crashed for run in runs)
-        left_out = sum(case.left_out for case in part)
-        rows.append([name, len(part), left_out, done, len(runs) - done - crashed, crashed])
+        automata = len({case.automaton for case in part})
+        left_out = len({case.automaton for case in part if case.left_out})
+        rows.append([name, automata, left_out, done, len(runs) - done - crashed, crashed])
     heading = "Experiment | Automata | Not synchronizing | Runs finished | Cut off | Crashed"
     return table("Samples", heading, rows)
 
@@ -212,6 +218,7 @@ def report(cases: list[Case]) -> str:
     sections = [
         census(cases),
         ratios("sweep: paired speed-ups", by_kind(sweep)),
+        ratios("sweep: by threshold", by_threshold(population(sweep))),
         growth_table("sweep", sweep),
         ratios("compare: by file or size", by_group(compare)),
         ratios("compare: by threshold", by_threshold(compare)),

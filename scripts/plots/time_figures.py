@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from canvas import Chart, plain
 from estimates import Point, growth_factor, mean_time
-from measures import comparisons, pair_up, timed, timings
+from measures import LEAST_TIMES_A_SIZE, comparisons, pair_up, timed, timings
 from results import Case, Column, columns_in, having, of_experiment, size_of, split, threshold_of
 
 SIZE, THRESHOLD = "states, n", "reset threshold (letters)"
@@ -26,42 +27,76 @@ def time_point(x: float, cases: list[Case], column: Column) -> Point:
     return Point(x, mean_time(seconds), len(seconds), len(cases) - len(seconds))
 
 
-def time_by(cases: list[Case], key: Callable[[Case], int | None], x_label: str) -> Chart | None:
+def by_size(cases: list[Case], *columns: Column) -> dict[int, list[Case]]:
+    """The sizes that can bear a mean. Automata chosen by threshold do not stand for their size."""
+    fair = [case for case in cases if not case.chosen or columns == (case.columns[0],)]
+    parts = split(having(fair, *columns), size_of)
+    return {size: parts[size] for size in sorted(parts) if len(parts[size]) >= LEAST_TIMES_A_SIZE}
+
+
+def by_threshold(cases: list[Case], *columns: Column) -> dict[int, list[Case]]:
+    return dict(sorted(split(having(cases, *columns), threshold_of).items()))
+
+
+class Axis(NamedTuple):
+    label: str
+    parts: Callable[..., dict[int, list[Case]]]
+    note: Callable[[list[Case]], str]
+
+
+def size_note(_: list[Case]) -> str:
+    return f"\nOnly sizes with {LEAST_TIMES_A_SIZE} or more unselected automata are shown."
+
+
+def threshold_note(cases: list[Case]) -> str:
+    unplaced = {case.automaton for case in cases}
+    unplaced -= {case.automaton for case in cases if case.threshold is not None}
+    if not unplaced:
+        return ""
+    return f"\nNot shown: {len(unplaced)} automata whose threshold no engine found in time."
+
+
+BY_SIZE, BY_THRESHOLD = (
+    Axis(SIZE, by_size, size_note),
+    Axis(THRESHOLD, by_threshold, threshold_note),
+)
+
+
+def time(axis: Axis, cases: list[Case]) -> Chart | None:
     cases = timed(cases)
-    if not cases:
+    series = {}
+    for column in columns_in(cases):
+        if parts := axis.parts(cases, column):
+            series[column.label] = [time_point(x, part, column) for x, part in parts.items()]
+    if not series:
         return None
     note = f"{BOOTSTRAP}\nMeans are of finished runs, and too low where some were cut off."
-    if unplaced := sum(key(case) is None for case in cases):
-        note += f"\nNot shown: {unplaced} automata whose threshold no engine found in time."
-    chart = Chart(f"Running time: {subject(cases)}", x_label, "mean time (s)", note, log=True)
-    for column in columns_in(cases):
-        parts = sorted(split(having(cases, column), key).items())
-        chart.series(column.label, [time_point(x, part, column) for x, part in parts])
+    title = f"Running time: {subject(cases)}"
+    chart = Chart(title, axis.label, "mean time (s)", note + axis.note(cases), log=True)
+    for label, points in series.items():
+        chart.series(label, points)
     return chart
 
 
-def time_by_size(cases: list[Case]) -> Chart | None:
-    return time_by(cases, size_of, SIZE)
+def ratio_point(x: float, cases: list[Case], slow: Column, fast: Column) -> Point:
+    pairs = pair_up(cases, slow, fast)
+    return Point(x, pairs.ratio, len(pairs.finished), len(cases) - len(pairs.finished))
 
 
-def time_by_threshold(cases: list[Case]) -> Chart | None:
-    return time_by(cases, threshold_of, THRESHOLD)
-
-
-def speed_up(cases: list[Case]) -> Chart | None:
+def speed_up(axis: Axis, cases: list[Case]) -> Chart | None:
     cases = timed(cases)
-    if not (pairs_of_columns := comparisons(cases)):
+    series = {}
+    for slow, fast in comparisons(cases):
+        if parts := axis.parts(cases, slow, fast):
+            overall = pair_up([case for part in parts.values() for case in part], slow, fast).ratio
+            points = [ratio_point(x, part, slow, fast) for x, part in parts.items()]
+            series[f"{slow.label} / {fast.label}: {overall.show(1)}"] = points
+    if not series:
         return None
-    note = f"{BOOTSTRAP} Only automata that both engines finished count."
-    chart = Chart(f"Speed-up: {subject(cases)}", SIZE, "ratio of total times", note, log=True)
-    for slow, fast in pairs_of_columns:
-        points = []
-        for size, part in sorted(split(having(cases, slow, fast), size_of).items()):
-            pairs = pair_up(part, slow, fast)
-            done = len(pairs.finished)
-            points.append(Point(size, pairs.ratio, done, len(part) - done))
-        overall = pair_up(cases, slow, fast).ratio
-        chart.series(f"{slow.label} / {fast.label}: {overall.show(1)}", points)
+    note = f"{BOOTSTRAP} Only automata that both engines finished count.{axis.note(cases)}"
+    chart = Chart(f"Speed-up: {subject(cases)}", axis.label, "ratio of total times", note, log=True)
+    for label, points in series.items():
+        chart.series(label, points)
     return chart
 
 

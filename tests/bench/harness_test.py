@@ -115,7 +115,7 @@ class Limits(BenchTest):
         self.assertRegex(printed, r"n=2000 +auto +0 +1 +- +- +-")
 
     def test_a_budget_covers_every_size_and_spares_the_other_columns(self):
-        command = f"{HOPELESS} --budget 0.3 --out out.jsonl"
+        command = f"compare {HOPELESS} --budget 0.3 --out out.jsonl"
         self.assertIn("ends within about 0.3 s", self.bench(command))
         runs = records(self.out)
         self.assertEqual({r["states"] for r in runs if r["column"] == "auto"}, {2000, 2001, 2002})

@@ -42,6 +42,10 @@ class Ranks(BenchTest):
             self.assertEqual({run.get("rank", 0) for run in runs}, set(range(ranks)))
             self.assertLessEqual(max(run["threads"] for run in runs), -(-cpus // ranks))
 
+    def test_ranks_share_the_chosen_pairs_and_double_none(self):
+        self.bench(f"{SWEEP} --budget 1000 --out out.jsonl", launcher=mpirun(2))
+        self.assertEqual(answers(self.out), self.unbroken())
+
     def test_a_killed_rank_loses_and_doubles_nothing(self):
         moments = random.Random(8)
         for ranks, victim in ((2, 0), (4, 2)):

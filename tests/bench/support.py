@@ -63,7 +63,8 @@ class BenchTest(unittest.TestCase):
         self.addCleanup(scratch.cleanup)
         self.folder = Path(scratch.name)
         self.out = self.folder / "out.jsonl"
-        self.environment = {**os.environ, "TMPDIR": scratch.name}
+        # With `true` for its Python, synchro-plots returns at once from the end of each sweep.
+        self.environment = {**os.environ, "TMPDIR": scratch.name, "PYTHON": "true"}
 
     def start(self, arguments, launcher=(), program=BENCH):
         words = arguments.split() if isinstance(arguments, str) else arguments
