@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
-from typing import Any
+from typing import Any, NamedTuple
 
 from canvas import COLOURS, MARKERS, Picture, plain
 from matplotlib import ticker
@@ -25,6 +25,14 @@ TICKS |= {60: "1 min", 600: "10 min", 3600: "1 h", 36000: "10 h"}
 LABEL_GAP = 0.125
 # The opacities of one series' dots add up to about this, so that many runs read as a band.
 INK = 100
+
+
+class Label(NamedTuple):
+    slowness: float  # the ratio to the first column
+    seconds: float  # where its line ends
+    colour: str
+    name: str
+    words: str
 
 
 def draw_column(axes: Any, cases: list[Case], column: Column, number: int) -> float:
@@ -59,14 +67,14 @@ def caption(cases: list[Case], column: Column, reference: Column) -> str:
     return f"{pairs.ratio.value:.{decimals}f} times as long, on {len(pairs.finished):,} automata"
 
 
-def write_labels(axes: Any, labels: list[tuple[float, int, str, str]]) -> None:
-    """Each stands right of the plot, as near to the end of its line as those above it allow."""
+def write_labels(axes: Any, labels: list[Label]) -> None:
+    """They stand right of the plot, the slowest first, each as near its line's end as it can."""
     low, high = axes.get_ylim()
     ceiling = 1 - LABEL_GAP / 3
-    for seconds, number, name, words in sorted(labels, reverse=True):
+    for _, seconds, colour, name, words in sorted(labels, reverse=True):
         height = min(ceiling, math.log(seconds / low) / math.log(high / low))
         ceiling = height - LABEL_GAP
-        look = {"transform": axes.transAxes, "color": COLOURS[number % len(COLOURS)]}
+        look = {"transform": axes.transAxes, "color": colour}
         axes.text(1.02, height, plain(name), weight="bold", va="bottom", **look)
         axes.text(1.02, height - 0.008, words, fontsize="small", va="top", **look)
 
@@ -88,7 +96,9 @@ def overview(cases: list[Case]) -> Picture | None:
     for number, column in enumerate(columns):
         end = draw_column(axes, cases, column, number)
         name = NAMES.get(column.label, column.label)
-        labels.append((end, number, name, caption(cases, column, columns[0])))
+        slowness = pair_up(cases, column, columns[0]).at_least
+        colour = COLOURS[number % len(COLOURS)]
+        labels.append(Label(slowness, end, colour, name, caption(cases, column, columns[0])))
     write_labels(axes, labels)
     sizes = [size_of(case) for case in cases]
     title = f"Time on one thread: {subject(cases)}, n = {min(sizes)} to {max(sizes)}"
