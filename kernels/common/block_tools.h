@@ -60,6 +60,17 @@ FUNCTION u32 lanes_lowest(lanes mask) {
     return lowest;
 }
 
+FUNCTION u32 lanes_count(lanes mask) {
+    union {
+        lanes whole;
+        u32 u32s[LANE_U32S];
+    } view;
+    view.whole = mask;
+    u32 count = 0;
+    UNROLL for (u32 w = 0; w < LANE_U32S; w++) count += POPCOUNT(view.u32s[w]);
+    return count;
+}
+
 FUNCTION bool row_has(LOCAL const lanes *row, u32 i) {
     return ((LOCAL const u32 *)row)[i / 32] >> i % 32 & 1;
 }

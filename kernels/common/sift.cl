@@ -1,5 +1,5 @@
-/* Strikes out the candidates that fail the sieve, as in cores/simd/sieve.h. A group takes a block
- * of them at a time, and steps each set back through its own word. */
+/* Adds the candidates that pass the sieve to the survivors, as in cores/simd/sieve.h. A group takes
+ * a block of them, and steps each set back through its own word. */
 
 /* The letters of a word from the last one on, each in `letter_bits` bits. */
 FUNCTION u64 letter_digits(GLOBAL const struct join_plan *plan, u32 word_id) {
@@ -12,20 +12,33 @@ FUNCTION u64 letter_digits(GLOBAL const struct join_plan *plan, u32 word_id) {
     return digits;
 }
 
+FUNCTION lanes lanes_with_letter(GLOBAL const struct join_plan *plan, LOCAL const lanes *planes,
+                                 u32 letter) {
+    lanes mask = lanes_fill(~0U);
+    for (u32 b = 0; b < plan->letter_bits; b++)
+        mask = mask & (planes[b] ^ lanes_fill((letter >> b & 1) - 1));
+    return mask;
+}
+
+FUNCTION lanes lanes_choose(lanes mask, lanes inside, lanes outside) {
+    return outside ^ (mask & (outside ^ inside));
+}
+
 /* Each lane steps back by the letter that the planes name. An item keeps to the same states. */
 FUNCTION void step_lanes(GLOBAL const struct join_plan *plan, GLOBAL const u16 *maps,
                          LOCAL const lanes *planes, LOCAL const lanes *from, LOCAL lanes *to) {
     const u32 states = plan->states;
+    const u32 last = plan->letters - 1;
+    GLOBAL const u16 *last_map = maps + last * states;
+    const lanes first_mask = lanes_with_letter(plan, planes, 0);
     SCALAR TEAM_FOR(q, states) {
-        to[q] = from[maps[q]];
+        to[q] = lanes_choose(first_mask, from[maps[q]], from[last_map[q]]);
     }
-    for (u32 letter = 1; letter < plan->letters; letter++) {
-        lanes mask = lanes_fill(~0U);
-        for (u32 b = 0; b < plan->letter_bits; b++)
-            mask = mask & (planes[b] ^ lanes_fill((letter >> b & 1) - 1));
+    for (u32 letter = 1; letter < last; letter++) {
+        const lanes mask = lanes_with_letter(plan, planes, letter);
         maps += states;
         SCALAR TEAM_FOR(q, states) {
-            to[q] = to[q] ^ (mask & (to[q] ^ from[maps[q]]));
+            to[q] = lanes_choose(mask, from[maps[q]], to[q]);
         }
     }
     TEAM_BARRIER();
@@ -55,40 +68,43 @@ FUNCTION void pass_sieve(GLOBAL const struct join_plan *plan, GLOBAL const u64 *
 }
 
 KERNEL void sift(GLOBAL const struct join_plan *plan, GLOBAL const u16 *maps,
-                 GLOBAL const u64 *sieve, GLOBAL const u32 *word_ids, GLOBAL const u64 *sets,
-                 GLOBAL u32 *candidates, GLOBAL u32 *status, u32 set_count, u32 core_count,
-                 u32 width LOCAL_PARAMETER) {
+                 GLOBAL const u64 *sieve, GLOBAL const u64 *sets,
+                 GLOBAL const struct join_candidate *candidates,
+                 GLOBAL struct join_candidate *survivors, GLOBAL u32 *status, u32 first_block,
+                 u32 total, u32 set_count, u32 width LOCAL_PARAMETER) {
     const u32 limbs = SET_U32S(width) / 2;
-    const u32 total = lesser(status[JOIN_CANDIDATES], plan->candidate_room);
-    LOCAL lanes *passed = (LOCAL lanes *)LOCAL_MEMORY, *planes = passed + 3 + 128 * limbs;
-    for (u32 first = GROUP_ID * BLOCK; first < total; first += GROUP_COUNT * BLOCK) {
-        GLOBAL u32 *own = candidates + 2 * (size_t)first;
-        const u32 count = lesser(total - first, BLOCK);
-        LOCAL lanes *spare = passed + 1, *block = spare + 1 + 64 * limbs;
-        SCALAR TEAM_FOR(i, BLOCK) {
-            const u32 at = i < count ? 2 * i : 0;
-            const u32 set = in_range(own[at], set_count, status) ? own[at] : 0;
-            const u32 core = in_range(own[at + 1], core_count, status) ? own[at + 1] : 0;
-            for (u32 w = 0; w < limbs; w++)
-                column_put(block + 1, i, w, sets[(size_t)set * limbs + w]);
-            column_put(planes, i, 0, letter_digits(plan, word_ids[core]));
-        }
-        if (TEAM_ID == 0) {
-            *passed = lanes_fill(0);
-            *block = *spare = lanes_first(count);
-        }
-        block_transpose(block + 1, limbs + 1); /* the planes follow the rows */
-        for (u32 i = 0; i < plan->depth; i++) {
-            LOCAL lanes *stepped = spare;
-            step_lanes(plan, maps, planes + i * plan->letter_bits, block + 1, stepped + 1);
-            spare = block;
-            block = stepped;
-        }
-        pass_sieve(plan, sieve, block, passed);
-        SCALAR TEAM_FOR(i, count) {
-            if (!row_has(passed, i))
-                own[2 * i] = STRUCK_OUT;
-        }
-        TEAM_BARRIER();
+    LOCAL lanes *passed = (LOCAL lanes *)LOCAL_MEMORY;
+    LOCAL lanes *spare = passed + 1;
+    LOCAL lanes *block = spare + 1 + 64 * limbs;
+    LOCAL lanes *planes = block + 1 + 64 * limbs;
+    const u32 first = (first_block + GROUP_ID) * BLOCK;
+    const u32 count = lesser(total - first, BLOCK);
+    GLOBAL const struct join_candidate *own = candidates + first;
+    SCALAR TEAM_FOR(i, BLOCK) {
+        const u32 at = i < count ? i : 0;
+        const u32 set = checked_index(own[at].set, set_count, status);
+        for (u32 w = 0; w < limbs; w++)
+            column_put(block + 1, i, w, sets[(size_t)set * limbs + w]);
+        column_put(planes, i, 0, letter_digits(plan, own[at].word_id));
+    }
+    if (TEAM_ID == 0) {
+        *passed = lanes_fill(0);
+        *block = lanes_first(count);
+        *spare = lanes_first(count);
+    }
+    block_transpose(block + 1, limbs + 1); /* the planes follow the rows */
+    for (u32 i = 0; i < plan->depth; i++) {
+        LOCAL lanes *stepped = spare;
+        step_lanes(plan, maps, planes + i * plan->letter_bits, block + 1, stepped + 1);
+        spare = block;
+        block = stepped;
+    }
+    pass_sieve(plan, sieve, block, passed);
+    SCALAR TEAM_FOR(i, count) {
+        if (!row_has(passed, i))
+            continue;
+        const u32 at = ATOMIC_ADD(status + JOIN_SURVIVORS, 1);
+        if (in_range(at, plan->candidate_room, status))
+            survivors[at] = own[i];
     }
 }

@@ -64,7 +64,7 @@ class HalvedLaunches(unittest.TestCase):
         self.assertGreater(self.on_cpu["checks_passed"], 100)
 
     def test_each_kernel_is_noticed(self):
-        for kernel in ("images", "preimages", "pack", "slices", "join"):
+        for kernel in ("images", "preimages", "pack", "slices", "route", "join"):
             with self.subTest(kernel):
                 self.assert_retired(run(SYNCHRO, "solve", self.file, *ON_DEVICE, **harm(kernel)))
 

@@ -9,7 +9,7 @@ import unittest
 
 FAKE_CUDA = os.environ.get("FAKE_CUDA")
 STALL_SHIM = os.environ.get("STALL_SHIM")
-SLICES_OF_THE_SELF_TEST = 7  # its own check, and two joins for each of three kernels
+SLICES_OF_THE_SELF_TEST = 8  # two checks of the routing, and two joins for each of three kernels
 CERNY = "2 4  1 1  2 1  3 2  0 3"
 
 

@@ -5,11 +5,18 @@
 enum {
     TEAM_ITEMS = 128,   /* one for each set of a block */
     GROUPS_A_UNIT = 64, /* more leaves units idle less often, and makes launches longer */
-    MOST_GROUPS = 8192, /* each group of `pack` adds up the counts of all before it */
+    LEAST_UNITS = 2,
+    LEAST_TEAM_UNITS = 8, /* a GPU's driver may call a whole cluster of them one unit */
+    MOST_GROUPS = 8192,   /* each group of `pack` adds up the counts of all before it */
 };
 
 size_t blocks_at_once(const struct device *device) {
-    return MIN(MAX(device->info->compute_units, 2) * (size_t)GROUPS_A_UNIT, MOST_GROUPS);
+    size_t least = runs_solo(device->info) ? LEAST_UNITS : LEAST_TEAM_UNITS;
+    return MIN(MAX(device->info->compute_units, least) * GROUPS_A_UNIT, MOST_GROUPS);
+}
+
+size_t blocks_even_share(size_t count, size_t most) {
+    return count ? ceil_div(count, ceil_div(count, most)) : 0;
 }
 
 void blocks_launch(struct device *device, enum kernel kernel, size_t groups, size_t local_bytes,

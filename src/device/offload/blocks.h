@@ -19,6 +19,8 @@ static inline size_t device_set_bytes(const struct device *device) {
 
 /* Groups that keep every compute unit busy for some milliseconds. */
 size_t blocks_at_once(const struct device *device);
+/* The first of as few equal shares of `count` as keep each to `most`. */
+size_t blocks_even_share(size_t count, size_t most);
 void blocks_launch(struct device *device, enum kernel kernel, size_t groups, size_t local_bytes,
                    const struct argument *arguments, size_t count);
 /* Fails the device for lack of room unless the kernel can have that much local memory. */

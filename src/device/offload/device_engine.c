@@ -117,7 +117,7 @@ struct batch_engine *device_engine_open(const struct batch_job *job, struct devi
                                    .page_bytes = (size_t)devices_tuned(tuning, DEVICE_PAGE),
                                    .stopped = job_stopped,
                                    .context = &self->engine.job};
-    limits.candidates = MIN(limits.candidates, batch_room(job));
+    limits.index_bytes = SIZE_MAX;
     if (joiner_open(&self->joiner, device, job->cores, limits) && open_lists(self, share))
         return &self->engine;
     offload_close(&self->engine);

@@ -1,18 +1,15 @@
-/* The cores of a search on a device, and their join with a batch that is there too. */
+/* The join of a batch on a device with the cores of a search. It goes through the index page by
+ * page, and through a page in rounds of as many branches as have room for their lists. */
 #ifndef SYNCHRO_DEVICE_OFFLOAD_JOINER_H
 #define SYNCHRO_DEVICE_OFFLOAD_JOINER_H
 
-#include "device/batch_engine.h"
-#include "device/offload/blocks.h"
-#include "device/offload/tasks.h"
-
-/* As many cores as one buffer can hold the guards of. */
-struct core_page {
-    struct device_buffer guards, word_ids;
-};
+#include "device/offload/agenda.h"
+#include "device/offload/pager.h"
+#include "device/offload/refiner.h"
 
 struct joiner_limits {
     size_t candidates, fuel, page_bytes; /* as the settings of these names */
+    size_t index_bytes;                  /* on the device; a larger index passes through in parts */
     /* Asked between launches and large transfers, unless NULL. */
     bool (*stopped)(void *context);
     void *context;
@@ -21,22 +18,20 @@ struct joiner_limits {
 struct joiner {
     struct device *device;
     struct joiner_limits limits;
-    struct join_plan plan;
-    struct join_tasks tasks;
-    struct core_page *pages;
-    size_t page_cores;
-    uint64_t positions; /* of the forward side */
-    struct device_buffer plan_buffer, shortcuts, base, task_buffer, paths, progress, candidates,
-        status;
-    struct device_buffer sliced, maps, sieve, places, slots, hits;
-    struct join_hit *hit_copies; /* the host's */
+    struct flat_trie flat;
+    struct pager pager;
+    struct router router;
+    struct agenda agenda;
+    struct refiner refiner;
+    struct device_buffer paths, tasks, progress;
 };
 
-/* Sends the cores. False if the device failed or lacks room, or if stopped. Close it either way. */
+/* False if the device failed or lacks room. Close it either way. */
 bool joiner_open(struct joiner *joiner, struct device *device, const struct cores *cores,
                  struct joiner_limits limits);
-/* Makes room for batches of up to `sets` and their `plants`, at 4 bytes for a set and 8 for each of
- * its guard limbs. */
+/* About what joiner_reserve takes on the device. */
+size_t joiner_bytes(const struct joiner *joiner, size_t sets, size_t plants);
+/* Makes room for batches of up to `sets` and their `plants`. */
 bool joiner_reserve(struct joiner *joiner, size_t sets, size_t plants);
 void joiner_close(struct joiner *joiner);
 

@@ -209,7 +209,7 @@ static struct batch_engine *open_on_device(struct backward_search *backward,
     struct batch_job job = backward->device_job;
     job.first_plants = audit_tuned(search, AUDIT_DEVICE_CHECKS);
     job.list_sets *= (size_t)devices_tuned(search->tuning, DEVICE_LIST);
-    if (device->info->kind != DEVICE_CPU)
+    if (!runs_solo(device->info))
         job.batch_sets *= (size_t)devices_tuned(search->tuning, DEVICE_BATCH);
     job.list_sets = MIN(job.list_sets, job.batch_sets);
     /* Memory that it shares with the host must also serve the threads and the word of a hit. */
