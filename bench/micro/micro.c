@@ -11,9 +11,9 @@
 #include "device/cpu/cpu_engine.h"
 #include "device/device.h"
 #include "device/devices.h"
+#include "device/offload/covers.h"
 #include "device/offload/device_engine.h"
 #include "exact/layered/forward.h"
-#include "exact/layered/offload.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -101,30 +101,43 @@ static bool time_engine(struct shim_state *state, const struct micro_entry *entr
     return (!device || devices_release(entry->devices, device, items)) && some;
 }
 
+/* Both return how many cores they made, or 0 if they failed. */
+
+static size_t cover_on_cpu(const struct workload *w) {
+    struct core_list list;
+    size_t count = forward_cores(&w->frame, &w->shape, &list) ? list.count : 0;
+    core_list_free(&list, w->search.budget);
+    return count;
+}
+
+static size_t cover_on_device(const struct workload *w, struct device *device) {
+    struct cover_rule rule = shape_rule(&w->frame, &w->shape);
+    uint64_t words = word_count(rule.table->letters, rule.depth);
+    struct covers covers;
+    size_t count = 0;
+    covers_open(&covers, device, &rule, shape_covered(&w->frame, &w->shape) / (double)words);
+    for (uint64_t word_id = 0; word_id < words && device_ok(device); count += covers.made.count)
+        word_id = covers_run(&covers, word_id, words);
+    covers_close(&covers);
+    return device_ok(device) ? count : 0;
+}
+
 /* Its items are the cores that it makes. */
 static bool time_images(struct shim_state *state, const struct micro_entry *entry) {
     struct workload *w = &entry->session->workload;
-    struct core_list list;
-    struct device *maker = NULL;
-    w->search.devices = NULL;
-    bool made = forward_cores(&w->frame, &w->shape, &list, &maker);
-    uint64_t items = 0;
     w->search.devices = entry->devices;
     struct device *device = devices_acquire_for(&w->search, 0, 2 * w->frame.table.limbs);
-    if (device)
-        devices_release(entry->devices, device, 0);
-    for (size_t count = 0; made && shim_keep_running(state); items += count) {
-        if (entry->devices) {
-            made = offload_cores(&w->frame, &w->shape, &list, &count);
-        } else {
-            core_list_free(&list, w->search.budget);
-            made = forward_cores(&w->frame, &w->shape, &list, &maker);
-            count = list.count;
-        }
+    if (entry->devices && !device)
+        return false;
+    uint64_t items = 0;
+    size_t some = 1;
+    while (some && shim_keep_running(state)) {
+        some = device ? cover_on_device(w, device) : cover_on_cpu(w);
+        items += some;
     }
     shim_report(state, items, device ? device->info->name : w->frame.simd->name);
-    core_list_free(&list, w->search.budget);
-    return made;
+    bool done = !device || devices_release(entry->devices, device, items);
+    return done && some;
 }
 
 static void run_entry(struct shim_state *state, const void *context) {

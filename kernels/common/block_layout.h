@@ -51,20 +51,4 @@ struct join_plan {
     u32 depth, letters, letter_bits, sieve_cores, sieve_guards_each;
 };
 
-/* What stays the same while `images` makes cores. A group takes the words that differ only in their
- * last `tail` letters, which are `group_words`. */
-struct cover_plan {
-    u32 states, letters, guard_states, core_size, guards_each, left_share;
-    u32 depth, tail, group_words;
-    u32 base_count, base_pitch; /* the last is in `lanes` */
-};
-
-/* The local memory of `images` is this, then a bit and four u16 for each state. */
-struct cover_memory {
-    u64 members, masks[64], lacks[512]; /* a sample, as in cores/simd/cover.h */
-    u32 offsets[64], letters[46];
-    u32 entries, whole, rows, picked;
-    u16 picks[64];
-};
-
 #endif

@@ -1,114 +1,254 @@
-/* The cores of a run of words, for each group: the same ones as cores/simd/cover.h makes. A group
- * moves the base by the letters that its words share, and then those fewer rows by the rest of each
- * word. The team works along the rows, and its first item makes the choices. */
+/* The cores of a run of words, for each group: a greedy set cover, as in cores/simd/cover.h. A
+ * group moves the base by the letters that its words share, and then those fewer rows by the rest
+ * of each word. The team works along the rows where it unites them or closes images, and across the
+ * rows where it picks states.
+ *
+ * Some barriers guard no data: without them, PoCL 3.1 lets the first item branch for all. */
+
+enum {
+    ROW_KEY_BITS = 10, /* a row's number, below what the row is ordered by */
+    ROW_KEY = 1 << ROW_KEY_BITS,
+};
 
 struct cover_team {
     GLOBAL const struct cover_plan *plan;
     GLOBAL const u16 *maps;
+    GLOBAL const lanes *base;
+    GLOBAL lanes *unions;
     LOCAL struct cover_memory *memory;
-    LOCAL u32 *present;
-    LOCAL u16 *targets, *places;
-    u32 blocks, pitch;
+    /* By state: a bit if some row moves to it, a bit if several do, and the first that does. */
+    LOCAL u32 *reached, *met, *leaders;
+    LOCAL u16 *targets; /* by row */
+    u32 states, blocks, pitch;
 };
 
-/* Rows of the images of the base, and their states, rising. */
+/* The images of the base, as one row for each of some states, rising. */
 struct image_rows {
-    GLOBAL lanes *rows;
-    LOCAL u16 *states;
+    LOCAL u16 *states, *numbers;
+    u32 count;
+    u32 unions; /* in use, by these rows and by those that they came from */
 };
 
-/* Moves `count` rows by a word of `length` letters, keeps those of states below `limit`, and
- * returns how many they are. Begins and ends with a barrier. */
-FUNCTION u32 move_images(const struct cover_team *team, GLOBAL const lanes *rows,
-                         LOCAL const u16 *states, u32 count, u32 word_id, u32 length, u32 limit,
-                         struct image_rows to) {
-    LOCAL struct cover_memory *memory = team->memory;
-    const u32 n = team->plan->states, letters = team->plan->letters;
-    TEAM_BARRIER();
-    TEAM_FOR(w, (n + 31) / 32) {
-        team->present[w] = 0;
+/* The rows of the base are numbered first, and then the group's unions. */
+FUNCTION GLOBAL const lanes *numbered_row(const struct cover_team *team, u32 number) {
+    if (number < team->states)
+        return team->base + number * team->pitch;
+    return team->unions + (number - team->states) * team->pitch;
+}
+
+FUNCTION bool has_bit(LOCAL const u32 *bits, u32 i) {
+    return bits[i / 32] >> i % 32 & 1;
+}
+
+FUNCTION u32 bits_below(LOCAL const u32 *bits, u32 end) {
+    u32 count = POPCOUNT(bits[end / 32] & ((1U << end % 32) - 1));
+    SCALAR for (u32 w = 0; w < end / 32; w++) {
+        count += POPCOUNT(bits[w]);
     }
-    for (u32 i = length; TEAM_ID == 0 && i > 0; i--, word_id /= letters)
-        memory->letters[i - 1] = word_id % letters;
+    return count;
+}
+
+/* Finds where a word of `length` letters takes each row. Begins and ends with a barrier. */
+FUNCTION void aim_rows(const struct cover_team *team, struct image_rows from, u32 word_id,
+                       u32 length, u32 limit) {
+    LOCAL struct cover_memory *memory = team->memory;
+    const u32 n = team->states, letters = team->plan->letters;
     TEAM_BARRIER();
-    TEAM_FOR(i, count) {
-        u32 q = states[i];
+    TEAM_FOR(w, n / 32 + 1) {
+        team->reached[w] = 0;
+        team->met[w] = 0;
+    }
+    TEAM_FOR(q, n) {
+        team->leaders[q] = ~0U;
+    }
+    TEAM_FOR(i, length) {
+        u32 rest = word_id;
+        for (u32 later = i + 1; later < length; later++)
+            rest /= letters;
+        memory->letters[i] = rest % letters;
+    }
+    TEAM_BARRIER();
+    TEAM_FOR(i, from.count) {
+        u32 q = from.states[i];
         for (u32 step = 0; step < length; step++)
             q = team->maps[(size_t)memory->letters[step] * n + q];
         team->targets[i] = (u16)q;
+        TEAM_MIN(team->leaders + q, i);
+    }
+    TEAM_BARRIER();
+    TEAM_FOR(i, from.count) {
+        const u32 q = team->targets[i];
+        LOCAL u32 *marks = team->leaders[q] == i ? team->reached : team->met;
         if (q < limit)
-            TEAM_OR(team->present + q / 32, 1U << q % 32);
+            TEAM_OR(marks + q / 32, 1U << q % 32);
     }
     TEAM_BARRIER();
-    if (TEAM_ID == 0) {
-        u32 kept = 0;
-        for (u32 w = 0; 32 * w < limit; w++) {
-            for (u32 bits = team->present[w]; bits; bits &= bits - 1, kept++) {
-                to.states[kept] = (u16)(32 * w + LOWEST_BIT(bits));
-                team->places[to.states[kept]] = (u16)kept;
-            }
-        }
-        memory->rows = kept;
-    }
-    TEAM_BARRIER();
-    const u32 kept = memory->rows;
-    for (u32 i = 0; i < kept; i++) {
-        TEAM_FOR(block, team->blocks) {
-            to.rows[i * team->pitch + block] = lanes_fill(0);
-        }
-    }
-    for (u32 i = 0; i < count; i++) {
-        if (team->targets[i] >= limit)
-            continue;
-        GLOBAL lanes *row = to.rows + team->places[team->targets[i]] * team->pitch;
-        TEAM_FOR(block, team->blocks) {
-            row[block] = row[block] | rows[i * team->pitch + block];
-        }
-    }
-    TEAM_BARRIER();
-    return kept;
 }
 
+/* An item has the same blocks of every row, so it needs no barrier between two rows. */
+FUNCTION void unite_rows(const struct cover_team *team, struct image_rows from) {
+    for (u32 i = 0; i < from.count; i++) {
+        const u32 q = team->targets[i];
+        if (!has_bit(team->met, q))
+            continue;
+        GLOBAL lanes *to = team->unions + (from.unions + bits_below(team->met, q)) * team->pitch;
+        GLOBAL const lanes *added = numbered_row(team, from.numbers[i]);
+        GLOBAL const lanes *so_far = team->leaders[q] == i ? added : to;
+        TEAM_FOR(block, team->blocks) {
+            to[block] = so_far[block] | added[block];
+        }
+    }
+}
+
+/* Moves the rows by a word, into the lists of `to`, and keeps those of states below `limit`. A row
+ * that meets no other is only renamed. Begins and ends with a barrier. */
+FUNCTION struct image_rows move_images(const struct cover_team *team, struct image_rows from,
+                                       u32 word_id, u32 length, u32 limit, struct image_rows to) {
+    aim_rows(team, from, word_id, length, limit);
+    TEAM_FOR(i, from.count) {
+        const u32 q = team->targets[i];
+        if (q >= limit || team->leaders[q] != i)
+            continue;
+        const u32 place = bits_below(team->reached, q);
+        to.states[place] = (u16)q;
+        to.numbers[place] = from.numbers[i];
+        if (has_bit(team->met, q))
+            to.numbers[place] = (u16)(team->states + from.unions + bits_below(team->met, q));
+    }
+    TEAM_BARRIER();
+    unite_rows(team, from);
+    to.count = bits_below(team->reached, limit);
+    to.unions = from.unions + bits_below(team->met, limit);
+    TEAM_BARRIER();
+    return to;
+}
+
+/* Each bit of the sample is the first open image that has this place in its limb. An item takes a
+ * stretch of the limbs, and learns from `stretches` which places those before it have. Begins and
+ * ends with a barrier. */
 FUNCTION void draw_sample(LOCAL struct cover_memory *memory, GLOBAL const u64 *open, u32 limbs) {
+    LOCAL u64 *stretches = memory->lacks;
+    const u32 length = (limbs + TEAM_SIZE - 1) / TEAM_SIZE;
+    const u32 first = TEAM_ID * length, end = lesser(first + length, limbs);
+    const bool is_last = TEAM_ID + 1 == TEAM_SIZE;
+    TEAM_BARRIER();
+    u64 own = 0;
+    for (u32 w = first; !is_last && w < end && ~own; w++)
+        own |= open[w];
+    stretches[TEAM_ID] = own;
+    if (is_last) {
+        memory->entries = 0;
+        memory->left_out = 0;
+    }
+    TEAM_BARRIER();
     u64 members = 0, left_out = 0;
-    u32 entries = 0;
-    for (u32 w = 0; w < limbs && (~members || !left_out); w++) {
+    for (u32 item = 0; item < TEAM_ID && ~members; item++)
+        members |= stretches[item];
+    for (u32 w = first; w < end && (~members || !left_out); w++) {
         const u64 bits = open[w];
         if (bits & ~members) {
-            memory->offsets[entries] = w;
-            memory->masks[entries++] = bits & ~members;
+            const u32 entry = TEAM_NEXT(&memory->entries);
+            memory->offsets[entry] = w;
+            memory->masks[entry] = bits & ~members;
         }
         left_out |= bits & members;
         members |= bits;
     }
-    memory->members = members;
-    memory->entries = entries;
-    memory->whole = !left_out;
+    if (left_out)
+        TEAM_OR(&memory->left_out, 1);
+    if (is_last)
+        memory->members = members;
+    TEAM_BARRIER();
 }
 
-/* Picks the rows of one core, and takes the images that it serves out of the sample. */
-FUNCTION void pick_states(LOCAL struct cover_memory *memory, u32 rows, u32 core_size) {
-    u64 served = memory->members, before = 0;
-    u32 count = 0, chosen = ~0U;
-    while (count < core_size) {
-        u32 best = ~0U;
-        SCALAR for (u32 row = 0; row < rows; row++) {
-            const u64 lacks = memory->lacks[row];
-            const u32 lost = POPCOUNT64(lacks & served);
-            /* A row that cost no member in the round before is taken already. */
-            if (!lost && count < core_size && row != chosen && (!before || (lacks & before)))
-                memory->picks[count++] = (u16)row;
-            best = lesser(best, ((lost - 1) << 10) + row);
+FUNCTION void fold_rows(const struct cover_team *team, struct image_rows images) {
+    LOCAL struct cover_memory *memory = team->memory;
+    const u32 entries = memory->entries;
+    TEAM_FOR(row, images.count) {
+        GLOBAL const u64 *bits = (GLOBAL const u64 *)numbered_row(team, images.numbers[row]);
+        u64 held = 0;
+        SCALAR for (u32 i = 0; i < entries; i++) {
+            held |= bits[memory->offsets[i]] & memory->masks[i];
         }
-        if (count == core_size || (best >> 10) + 1 >= POPCOUNT64(served))
-            break;
-        chosen = best % 1024;
-        memory->picks[count++] = (u16)chosen;
-        before = served;
-        served &= ~memory->lacks[chosen];
+        memory->lacks[row] = ~held;
     }
-    memory->picked = count;
-    memory->members &= ~served;
+}
+
+/* The members of the sample that a core serves, and those that it served before it took its last
+ * costly row. */
+struct narrowing {
+    u64 served, before;
+    u32 chosen;
+};
+
+/* Counts the rows that no served member lacks, and finds the row that the fewest others do. Its key
+ * is that number less one, so a row that costs nothing wraps round to the top. */
+FUNCTION void rate_rows(LOCAL struct cover_memory *memory, u32 rows, u64 served, u32 turn) {
+    u32 costless = 0, best = ~0U;
+    TEAM_FOR(row, rows) {
+        const u32 lost = POPCOUNT64(memory->lacks[row] & served);
+        costless += lost == 0;
+        best = lesser(best, ((lost - 1) << ROW_KEY_BITS) + row);
+    }
+    if (costless)
+        TEAM_ADD(memory->costless + turn, costless);
+    if (TEAM_ID < rows)
+        TEAM_MIN(memory->best + turn, best);
+}
+
+/* Gives up members until enough rows cost nothing. Each turn has tallies of its own, and so needs
+ * one barrier. */
+FUNCTION struct narrowing narrow_members(LOCAL struct cover_memory *memory, u32 rows, u32 core_size,
+                                         u64 members) {
+    struct narrowing narrowing = {members, 0, 0};
+    TEAM_FOR(turn, core_size) {
+        memory->costless[turn] = 0;
+        memory->best[turn] = ~0U;
+    }
+    TEAM_BARRIER();
+    u32 turn = 0, taken = 0;
+    do {
+        rate_rows(memory, rows, narrowing.served, turn);
+        TEAM_BARRIER();
+        const u32 best = memory->best[turn], costless = memory->costless[turn];
+        const bool leaves_some = (best >> ROW_KEY_BITS) + 1 < POPCOUNT64(narrowing.served);
+        taken = core_size;
+        if (costless < core_size && leaves_some) {
+            narrowing.chosen = best % ROW_KEY;
+            narrowing.before = narrowing.served;
+            narrowing.served &= ~memory->lacks[narrowing.chosen];
+            taken = costless + 1;
+        }
+        turn++;
+    } while (taken < core_size);
+    return narrowing;
+}
+
+/* Picks the rows that every served member holds, and returns how many. If they are too many, it
+ * leaves out the last of those that only the last turn made costless. Ends with a barrier. */
+FUNCTION u32 pick_rows(const struct cover_team *team, u32 rows, struct narrowing narrowing) {
+    LOCAL struct cover_memory *memory = team->memory;
+    LOCAL u16 *keys = team->targets;
+    const u32 core_size = team->plan->core_size;
+    TEAM_FOR(row, rows) {
+        const u64 lacks = memory->lacks[row];
+        if (lacks & narrowing.served)
+            continue;
+        const bool is_late = (lacks & narrowing.before) && row != narrowing.chosen;
+        keys[TEAM_NEXT(&memory->listed)] = (u16)(is_late * ROW_KEY + row);
+    }
+    TEAM_BARRIER();
+    const u32 listed = memory->listed;
+    TEAM_FOR(i, listed) {
+        u32 rank = 0;
+        SCALAR for (u32 j = 0; j < listed; j++) {
+            rank += keys[j] < keys[i];
+        }
+        if (rank < core_size)
+            memory->picks[rank] = keys[i] % ROW_KEY;
+    }
+    TEAM_BARRIER();
+    return lesser(listed, core_size);
 }
 
 /* Where the cores go. `total` counts on past the capacity. */
@@ -118,82 +258,95 @@ struct core_sink {
     u32 capacity;
 };
 
-FUNCTION void put_core(const struct cover_team *team, LOCAL const u16 *states, u32 word_id,
-                       const struct core_sink *sink) {
-    const u32 at = ATOMIC_ADD(sink->total, 1), width = 4 * team->plan->guards_each;
+FUNCTION void put_core(const struct cover_team *team, struct image_rows images, u32 picked,
+                       u32 word_id, const struct core_sink *sink) {
+    LOCAL const struct cover_memory *memory = team->memory;
+    const u32 at = memory->place, width = 4 * team->plan->guards_each;
     if (at >= sink->capacity)
         return;
-    sink->word_ids[at] = word_id;
+    if (TEAM_ID == 0)
+        sink->word_ids[at] = word_id;
     /* A guard holds 8 times the number of each row, and row 0 is padding. */
-    for (u32 i = 0; i < width; i++)
-        sink->guards[at * width + i] =
-            i < team->memory->picked ? (u16)(8 * (states[team->memory->picks[i]] + 1)) : 0;
+    TEAM_FOR(i, width) {
+        const u32 row = i < picked ? images.states[memory->picks[i]] + 1U : 0;
+        sink->guards[at * width + i] = (u16)(8 * row);
+    }
 }
 
-FUNCTION void cover_images(const struct cover_team *team, struct image_rows images, u32 rows,
+FUNCTION void close_images(const struct cover_team *team, struct image_rows images, u32 picked,
+                           GLOBAL lanes *open) {
+    TEAM_FOR(block, team->blocks) {
+        const lanes unserved = open[block];
+        if (!lanes_any(unserved))
+            continue;
+        lanes all = unserved;
+        for (u32 i = 0; i < picked; i++)
+            all = all & numbered_row(team, images.numbers[team->memory->picks[i]])[block];
+        open[block] = unserved ^ all;
+    }
+}
+
+FUNCTION void cover_images(const struct cover_team *team, struct image_rows images,
                            GLOBAL lanes *open, u32 word_id, const struct core_sink *sink) {
     LOCAL struct cover_memory *memory = team->memory;
     TEAM_FOR(block, team->blocks) {
         open[block] = lanes_first(lesser(team->plan->base_count - block * BLOCK, BLOCK));
     }
     for (bool whole = false; !whole;) {
+        draw_sample(memory, (GLOBAL const u64 *)open, team->blocks * (LANE_U32S / 2));
+        whole = !memory->left_out;
+        u64 left = memory->members;
+        const u32 enough = whole ? 0 : POPCOUNT64(left) / team->plan->left_share;
+        fold_rows(team, images);
         TEAM_BARRIER();
-        if (TEAM_ID == 0)
-            draw_sample(memory, (GLOBAL const u64 *)open, team->blocks * (LANE_U32S / 2));
-        TEAM_BARRIER();
-        whole = memory->whole;
-        u32 left = POPCOUNT64(memory->members);
-        const u32 enough = whole ? 0 : left / team->plan->left_share, entries = memory->entries;
-        TEAM_FOR(row, rows) {
-            GLOBAL const u64 *bits = (GLOBAL const u64 *)(images.rows + row * team->pitch);
-            u64 held = 0;
-            SCALAR for (u32 i = 0; i < entries; i++) held |=
-                bits[memory->offsets[i]] & memory->masks[i];
-            memory->lacks[row] = ~held;
-        }
-        while (left > enough) {
+        while (POPCOUNT64(left) > enough) {
             TEAM_BARRIER();
             if (TEAM_ID == 0) {
-                pick_states(memory, rows, team->plan->core_size);
-                put_core(team, images.states, word_id, sink);
+                memory->place = ATOMIC_ADD(sink->total, 1);
+                memory->listed = 0;
             }
             TEAM_BARRIER();
-            left = POPCOUNT64(memory->members);
-            const u32 picked = memory->picked;
-            TEAM_FOR(block, whole ? 0 : team->blocks) {
-                lanes all = open[block];
-                for (u32 i = 0; i < picked; i++)
-                    all = all & images.rows[memory->picks[i] * team->pitch + block];
-                open[block] = open[block] ^ all;
-            }
+            const struct narrowing narrowing =
+                narrow_members(memory, images.count, team->plan->core_size, left);
+            const u32 picked = pick_rows(team, images.count, narrowing);
+            left &= ~narrowing.served;
+            put_core(team, images, picked, word_id, sink);
+            if (!whole)
+                close_images(team, images, picked, open);
+            TEAM_BARRIER();
         }
     }
 }
 
+/* Takes the words from `first_word` to below `end_word`. Those of a group differ only in their last
+ * `tail` letters, which make `group_words` words. */
 KERNEL void images(GLOBAL const struct cover_plan *plan, GLOBAL const u16 *maps,
                    GLOBAL const lanes *base, GLOBAL lanes *scratch, GLOBAL u16 *guards,
-                   GLOBAL u32 *word_ids, GLOBAL u32 *total, u32 first_group,
-                   u32 capacity LOCAL_PARAMETER) {
-    const u32 n = plan->states, pitch = plan->base_pitch, head = first_group + GROUP_ID;
+                   GLOBAL u32 *word_ids, GLOBAL u32 *total, u32 first_word, u32 end_word, u32 tail,
+                   u32 group_words, u32 capacity LOCAL_PARAMETER) {
+    const u32 n = plan->states, pitch = plan->base_pitch, mark_u32s = n / 32 + 1;
+    const u32 blocks = (plan->base_count + BLOCK - 1) / BLOCK;
     LOCAL struct cover_memory *memory = (LOCAL struct cover_memory *)LOCAL_MEMORY;
-    LOCAL u32 *present = (LOCAL u32 *)(memory + 1);
-    LOCAL u16 *lists = (LOCAL u16 *)(present + (n + 31) / 32);
-    const struct cover_team team = {
-        plan, maps, memory, present, lists, lists + n, (plan->base_count + BLOCK - 1) / BLOCK,
-        pitch};
+    LOCAL u32 *reached = (LOCAL u32 *)(memory + 1);
+    LOCAL u32 *met = reached + mark_u32s;
+    LOCAL u32 *leaders = met + mark_u32s;
+    LOCAL u16 *lists = (LOCAL u16 *)(leaders + n);
+    GLOBAL lanes *open = scratch + (size_t)GROUP_ID * (1 + plan->most_unions) * pitch;
+    const struct cover_team team = {plan,    maps,  base, open + pitch, memory, reached, met,
+                                    leaders, lists, n,    blocks,       pitch};
     const struct core_sink sink = {guards, word_ids, total, capacity};
-    GLOBAL lanes *open = scratch + (size_t)GROUP_ID * (1 + n + plan->guard_states) * pitch;
-    const struct image_rows shared = {open + pitch, lists + 2 * n};
-    const struct image_rows own = {shared.rows + n * pitch, lists + 3 * n};
+    struct image_rows shared = {lists + n, lists + 2 * n, 0, 0};
+    struct image_rows own = {lists + 3 * n, lists + 4 * n, n, 0};
 
+    const u32 head = first_word / group_words + GROUP_ID, head_word = head * group_words;
+    const u32 end = lesser(head_word + group_words, end_word);
     TEAM_FOR(q, n) {
         own.states[q] = (u16)q;
+        own.numbers[q] = (u16)q;
     }
-    const u32 count =
-        move_images(&team, base, own.states, n, head, plan->depth - plan->tail, n, shared);
-    for (u32 rest = 0; rest < plan->group_words; rest++) {
-        const u32 rows = move_images(&team, shared.rows, shared.states, count, rest, plan->tail,
-                                     plan->guard_states, own);
-        cover_images(&team, own, rows, open, head * plan->group_words + rest, &sink);
+    shared = move_images(&team, own, head, plan->depth - tail, n, shared);
+    for (u32 word_id = GROUP_ID ? head_word : first_word; word_id < end; word_id++) {
+        own = move_images(&team, shared, word_id - head_word, tail, plan->guard_states, own);
+        cover_images(&team, own, open, word_id, &sink);
     }
 }

@@ -15,8 +15,6 @@
 
 enum { CORES_MAX_DEPTH = 46, CORES_MAX_WORDS = INT32_MAX };
 
-struct device;
-
 /* Borrows the table and the base, and owns the rest. */
 struct cores {
     const struct table *table;
@@ -24,7 +22,6 @@ struct cores {
     uint32_t depth;
     bool skip_ghosts; /* no shortest word is lost if ghosts stay out of the batch */
     struct trie trie;
-    struct device *maker;   /* of the covers; NULL for the threads */
     struct core_list sieve; /* see cores/sieve.h; none if it is empty */
     /* The maps of all words of `stride` letters, then of all words of depth % stride letters. */
     uint32_t stride, stride_words;

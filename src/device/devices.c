@@ -50,6 +50,12 @@ const struct tunable devices_tunables[] = {
     [DEVICE_PATIENCE] = {"devices.patience", DEVICE_PATIENCE_SECONDS, 0, 1e9,
                          "seconds that a device may stay busy after a limit or a signal: fewer "
                          "slow ones are retired, and one that hangs delays the result"},
+    [DEVICE_PORTION] = {"devices.portion", 1024, 0, 1e18,
+                        "the fewest cores that a device makes at once, and an eighth of those that "
+                        "it indexes: fuller launches, and more time lost on a slow device"},
+    [DEVICE_SLOWNESS] = {"devices.slowness", 8, 0, 1e18,
+                         "times slower than the threads that a device on the host's own cores may "
+                         "be, and still keep its work: more tests of it, slower searches"},
     {0},
 };
 
@@ -69,6 +75,7 @@ struct slot {
     uint8_t tested[MOST_U32S / 2 + 1]; /* kernels, by the limbs in a set */
     struct binding holder_binding;     /* to give back, if it is known */
     bool ready;                        /* for its holder's work */
+    bool made_cores, kept_pace;
 
     struct survey_entry *entry;
     bool busy, retired, warned, fed_from_afar;
@@ -204,7 +211,7 @@ void devices_begin(struct devices *devices) {
         struct slot *slot = &devices->slots[i];
         slot->work = slot->chunks = slot->redone = 0;
         slot->device.counters = (struct device_counters){0};
-        slot->overran = false;
+        slot->overran = slot->made_cores = slot->kept_pace = false;
     }
 }
 
@@ -424,6 +431,38 @@ void devices_convict(struct search *search, struct device *device, const char *m
     device->wrong = true; /* also if it was retired for another cause */
     retire(devices, &devices->slots[devices_index(devices, device)], search);
     pthread_mutex_unlock(&devices->lock);
+}
+
+void devices_note_maker(struct devices *devices, const struct device *device, bool kept_pace) {
+    struct slot *slot = &devices->slots[devices_index(devices, device)];
+    slot->made_cores = true;
+    slot->kept_pace = kept_pace;
+}
+
+bool devices_kept_pace(const struct devices *devices, const struct device *device) {
+    return devices->slots[devices_index(devices, device)].kept_pace;
+}
+
+/* Whatever rested on a device that was found wrong has been withdrawn. */
+static bool is_maker(const struct slot *slot) {
+    return slot->made_cores && !slot->device.wrong;
+}
+
+bool devices_made_cores(const struct devices *devices) {
+    for (size_t i = 0; devices && i < devices->count; i++)
+        if (is_maker(&devices->slots[i]))
+            return true;
+    return false;
+}
+
+bool devices_convict_makers(struct search *search, const char *message) {
+    struct devices *devices = search->devices;
+    if (!devices_made_cores(devices))
+        return search->audit.in_doubt;
+    for (size_t i = 0; i < devices->count; i++)
+        if (is_maker(&devices->slots[i]))
+            devices_convict(search, &devices->slots[i].device, message);
+    return true;
 }
 
 bool devices_release(struct devices *devices, struct device *device, uint64_t work) {

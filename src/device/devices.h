@@ -37,6 +37,8 @@ enum devices_tunable {
     DEVICE_BEAM,
     DEVICE_SHAPE,
     DEVICE_PATIENCE,
+    DEVICE_PORTION,
+    DEVICE_SLOWNESS,
 };
 
 extern const struct tunable devices_tunables[];
@@ -98,6 +100,17 @@ bool devices_release(struct devices *devices, struct device *device, uint64_t wo
 /* Retires a device that nobody holds, for a result that has turned out to be wrong. */
 void devices_convict(struct search *search, struct device *device, const char *message);
 void devices_count_cpu(struct devices *devices, uint64_t work);
+
+/* For its holder: the device has had a part in making or indexing cores for this automaton, and was
+ * fast enough or not. */
+void devices_note_maker(struct devices *devices, const struct device *device, bool kept_pace);
+/* For its holder: what was last noted, or false. */
+bool devices_kept_pace(const struct devices *devices, const struct device *device);
+/* While no device is held. Makers that were convicted no longer count. */
+bool devices_made_cores(const struct devices *devices);
+/* Convicts them all, since a wrong core does not tell whose it is. False if no device is to blame.
+ */
+bool devices_convict_makers(struct search *search, const char *message);
 
 /* Below DEVICES_MOST: index by it the buffers that stay on a device between chunks. After the
  * pool_for, free them through the same `device` pointer, whether or not it was retired. */

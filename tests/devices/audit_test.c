@@ -150,9 +150,10 @@ Test(audit, no_harm_to_a_kernel_gives_a_wrong_threshold) {
         }
         cr_log_info("%s: %zu retired, %zu unnoticed, %zu unharmed", kernel_table[kernel].name,
                     outcomes[RETIRED], outcomes[UNNOTICED], outcomes[UNHARMED]);
-        /* Harm to the beam only costs a word, and harm to the sieve mostly lets more through. */
-        bool may_be_harmless =
-            kernel == KERNEL_expand || kernel == KERNEL_gather || kernel == KERNEL_sift;
+        /* Harm to the beam only costs a word, and harm to the sieve mostly lets more through.
+         * Any chain of distinct states gives a sound index. */
+        bool may_be_harmless = kernel == KERNEL_expand || kernel == KERNEL_gather ||
+                               kernel == KERNEL_sift || kernel == KERNEL_chains;
         cr_assert_gt(outcomes[RETIRED] + outcomes[UNNOTICED], outcomes[UNHARMED]);
         cr_assert(may_be_harmless || outcomes[RETIRED] > outcomes[UNNOTICED]);
     }

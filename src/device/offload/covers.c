@@ -2,39 +2,70 @@
 
 #include "base/util.h"
 
-#include "common/block_layout.h"
-
 #include <assert.h>
+#include <string.h>
 
 _Static_assert(CORES_MAX_DEPTH == 46 && CORE_MAX_STATES == 64 && GUARD_MAX_LIMBS == 8,
                "struct cover_memory has room for these");
 
 enum {
-    GROUP_CORES = 1024, /* more moves the whole base less often, and makes launches longer */
-    GROUPS_A_UNIT = 8,  /* each needs about twice the base's memory */
+    GROUP_CORES = 512, /* more moves the whole base less often, and makes launches longer */
+    GROUPS_A_UNIT = 8, /* each needs about half of the base's memory */
+    GPU_GROUPS = 512,  /* at least, since cards count their compute units in different ways */
+    RANKED_WORDS = 64, /* more bounds the rows of a group more closely, and takes the host longer */
+    MOST_STATES = 1 << 15, /* the numbers of rows, which are twice as many, have 16 bits */
+    CORES_MARGIN = 2,      /* on the estimate, for the room of a launch */
 };
 
-struct covers {
-    struct device *device;
-    struct cover_plan plan;
-    size_t groups, capacity; /* of one launch */
-    struct device_buffer plan_buffer, maps, base, scratch, guards, word_ids, total;
+/* Some words of one launch. */
+struct word_groups {
+    uint64_t first, end;
+    uint32_t tail, group_words;
+    size_t groups;
 };
 
 static size_t local_bytes(uint32_t states) {
-    size_t bytes = sizeof(struct cover_memory) + ceil_div(states, 32) * sizeof(u32) +
-                   4 * (size_t)states * sizeof(u16);
+    size_t marks = 2 * (states / 32 + 1) * sizeof(u32);
+    size_t bytes = sizeof(struct cover_memory) + marks + states * (sizeof(u32) + 5 * sizeof(u16));
     return 64 * ceil_div(bytes, 64);
 }
 
 bool covers_fit(const struct device *device, uint32_t states) {
-    return local_bytes(states) <= device->limits[KERNEL_images].local_memory;
+    return states <= MOST_STATES &&
+           local_bytes(states) <= device->limits[KERNEL_images].local_memory;
 }
 
-static struct cover_plan make_plan(const struct device *device, const struct cover_rule *rule,
-                                   double word_cores) {
+/* No word of `length` letters or more leads to more states. */
+static uint32_t rank_bound(const struct table *table, uint32_t length) {
+    uint32_t tried = 0;
+    while (tried < length && word_count(table->letters, tried + 1) <= RANKED_WORDS)
+        tried++;
+    uint32_t most = 0;
+    for (uint64_t word_id = 0; word_id < word_count(table->letters, tried); word_id++) {
+        uint16_t map[MOST_STATES];
+        uint64_t image[MOST_STATES / 64];
+        word_map(table, word_id, tried, table->states, map);
+        memset(image, 0, table->limbs * sizeof *image);
+        for (uint32_t q = 0; q < table->states; q++)
+            set_add(image, map[q]);
+        most = MAX(most, set_size(image, table->limbs));
+    }
+    return most;
+}
+
+/* A group's first letters make at most one union for each row that they leave, and the last ones
+ * one for two of those. Each union leaves one row fewer, too. */
+static uint32_t most_unions(const struct table *table, uint32_t head_letters) {
+    uint32_t rows = rank_bound(table, head_letters);
+    return MIN(rows + rows / 2, table->states);
+}
+
+static void make_plan(struct covers *c, const struct cover_rule *rule) {
     const struct table *table = rule->table;
-    struct cover_plan plan = {
+    while (c->most_tail < rule->depth &&
+           c->word_cores * (double)word_count(table->letters, c->most_tail + 1) <= GROUP_CORES)
+        c->most_tail++;
+    c->plan = (struct cover_plan){
         .states = table->states,
         .letters = table->letters,
         .guard_states = MIN(table->states, GUARD_MAX_STATES),
@@ -42,106 +73,155 @@ static struct cover_plan make_plan(const struct device *device, const struct cov
         .guards_each = guards_for(rule->core_size),
         .left_share = COVER_LEFT_SHARE,
         .depth = rule->depth,
-        .group_words = 1,
         .base_count = (u32)rule->base->count,
-        .base_pitch = (u32)(rule->base->pitch * sizeof(u64) / block_row_bytes(device)),
+        .base_pitch = (u32)(rule->base->pitch * sizeof(u64) / block_row_bytes(c->device)),
+        .most_unions = most_unions(table, rule->depth - c->most_tail),
     };
-    for (; plan.tail < plan.depth && word_cores * plan.group_words * plan.letters <= GROUP_CORES;
-         plan.tail++)
-        plan.group_words *= plan.letters;
-    return plan;
 }
 
-static bool reserve(struct covers *c, size_t capacity) {
-    device_free(c->device, &c->guards);
-    device_free(c->device, &c->word_ids);
-    c->capacity = capacity;
-    return device_allocate(c->device, &c->guards, capacity * c->plan.guards_each * sizeof(u64)) &&
-           device_allocate(c->device, &c->word_ids, capacity * sizeof(u32));
-}
-
-static bool open_covers(struct covers *c, const struct cover_rule *rule, size_t heads,
-                        double word_cores) {
+static bool reserve_cores(struct covers *c, size_t capacity) {
     struct device *device = c->device;
-    const struct table *table = rule->table;
-    size_t scratch =
-        (1 + (size_t)table->states + c->plan.guard_states) * rule->base->pitch * sizeof(u64);
-    size_t room = MIN(device_room(device), device_total_room(device) / 2);
-    c->groups = MIN(heads, (size_t)GROUPS_A_UNIT * MAX(device->info->compute_units, 2));
-    c->groups = MAX(MIN(c->groups, room / scratch), 1);
-    blocks_need_local(device, KERNEL_images, local_bytes(table->states));
-    buffer_from(device, &c->plan_buffer, &c->plan, sizeof c->plan);
-    buffer_from(device, &c->maps, table->maps, table_maps_bytes(table));
-    buffer_from(device, &c->base, rule->base->rows, sliced_bytes(rule->base));
-    device_allocate(device, &c->scratch, c->groups * scratch);
-    device_allocate(device, &c->total, sizeof(u32));
-    return reserve(c, (size_t)(2 * word_cores * c->plan.group_words * (double)c->groups));
+    device_free(device, &c->guards);
+    device_free(device, &c->word_ids);
+    core_list_free(&c->made, device->budget);
+    if (!core_list_resize(&c->made, device->budget, capacity))
+        device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the cores of a launch");
+    device_allocate(device, &c->guards, capacity * c->plan.guards_each * sizeof(u64));
+    return device_allocate(device, &c->word_ids, capacity * sizeof(u32));
 }
 
-/* Returns how many cores the groups made, which the buffers then hold. */
-static size_t launch(struct covers *c, size_t first, size_t groups) {
+static size_t scratch_bytes(const struct covers *c) {
+    return (1 + (size_t)c->plan.most_unions) * c->plan.base_pitch * block_row_bytes(c->device);
+}
+
+/* Halves the groups for as long as the device refuses their memory. */
+static bool reserve_groups(struct covers *c) {
     struct device *device = c->device;
-    for (;;) {
-        struct argument arguments[] = {
-            {.buffer = &c->plan_buffer}, {.buffer = &c->maps},   {.buffer = &c->base},
-            {.buffer = &c->scratch},     {.buffer = &c->guards}, {.buffer = &c->word_ids},
-            {.buffer = &c->total},       {.number = (u32)first}, {.number = (u32)c->capacity},
-        };
-        u32 total = 0;
-        device_fill(device, 0, &c->total, 0, 0, sizeof total);
-        blocks_launch(device, KERNEL_images, groups, local_bytes(c->plan.states), arguments,
-                      COUNT_OF(arguments));
-        device_download(device, 0, &total, &c->total, 0, sizeof total);
-        if (!device_wait(device, 0))
-            return 0;
-        size_t words = groups * c->plan.group_words;
-        if (total < words || total > words * c->plan.base_count)
-            return device_fail_check(device, "words got an impossible number of cores");
-        if (total <= c->capacity)
-            return total;
-        reserve(c, 2 * (size_t)total);
+    double words = (double)word_count(c->plan.letters, c->plan.depth);
+    double group_words = (double)word_count(c->plan.letters, c->most_tail);
+    for (;; c->most_groups /= 2) {
+        double launch_words = MIN(group_words * (double)c->most_groups, words);
+        device_free(device, &c->scratch);
+        device_allocate(device, &c->scratch, c->most_groups * scratch_bytes(c));
+        reserve_cores(c, (size_t)(CORES_MARGIN * c->word_cores * launch_words));
+        if (device->failure.code != SYNCHRO_ERROR_MEMORY || c->most_groups == 1)
+            return device_ok(device);
+        device_forgive(device);
     }
+}
+
+static size_t wanted_groups(const struct covers *c) {
+    const struct device *device = c->device;
+    size_t groups = (size_t)GROUPS_A_UNIT * MAX(device->info->compute_units, 2);
+    if (!runs_solo(device->info))
+        groups = MAX(groups, GPU_GROUPS);
+    size_t room = MIN(device_room(device), device_total_room(device) / 2);
+    groups = MIN(groups, room / scratch_bytes(c));
+    groups = MIN(groups, word_count(c->plan.letters, c->plan.depth));
+    return MAX(groups, 1);
+}
+
+bool covers_open(struct covers *covers, struct device *device, const struct cover_rule *rule,
+                 double word_cores) {
+    const struct table *table = rule->table;
+    assert(table->doomed >= table->states);
+    *covers = (struct covers){.device = device,
+                              .word_cores = MAX(word_cores, 1),
+                              .made.guards_each = guards_for(rule->core_size)};
+    if (!covers_fit(device, table->states))
+        return device_fail(device, SYNCHRO_ERROR_MEMORY, "a cover does not fit in local memory");
+    make_plan(covers, rule);
+    buffer_from(device, &covers->plan_buffer, &covers->plan, sizeof covers->plan);
+    buffer_from(device, &covers->maps, table->maps, table_maps_bytes(table));
+    buffer_from(device, &covers->base, rule->base->rows, sliced_bytes(rule->base));
+    if (!device_allocate(device, &covers->total, sizeof(u32)))
+        return false;
+    covers->most_groups = wanted_groups(covers);
+    return reserve_groups(covers);
+}
+
+void covers_close(struct covers *covers) {
+    struct device_buffer *buffers[] = {&covers->plan_buffer, &covers->maps,   &covers->base,
+                                       &covers->scratch,     &covers->guards, &covers->word_ids,
+                                       &covers->total};
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        device_free(covers->device, buffers[i]);
+    core_list_free(&covers->made, covers->device->budget);
+}
+
+/* A group gets as many words as still leaves half a launch of groups. The launches of a range are
+ * equally large, so that the last is no narrow one. */
+static struct word_groups next_groups(const struct covers *c, uint64_t first, uint64_t end) {
+    struct word_groups next = {.first = first, .group_words = 1};
+    uint64_t most_words = (end - first) / ceil_div(c->most_groups, 2);
+    while (next.tail < c->most_tail && (uint64_t)next.group_words * c->plan.letters <= most_words) {
+        next.group_words *= c->plan.letters;
+        next.tail++;
+    }
+    size_t first_head = first / next.group_words;
+    size_t heads = ceil_div(end, next.group_words) - first_head;
+    next.groups = ceil_div(heads, ceil_div(heads, c->most_groups));
+    next.end = MIN((first_head + next.groups) * next.group_words, end);
+    return next;
+}
+
+/* Returns how many cores the words have, of which the buffers hold as many as fit. */
+static size_t launch(struct covers *c, const struct word_groups *words) {
+    struct device *device = c->device;
+    struct argument arguments[] = {
+        {.buffer = &c->plan_buffer},    {.buffer = &c->maps},
+        {.buffer = &c->base},           {.buffer = &c->scratch},
+        {.buffer = &c->guards},         {.buffer = &c->word_ids},
+        {.buffer = &c->total},          {.number = (u32)words->first},
+        {.number = (u32)words->end},    {.number = words->tail},
+        {.number = words->group_words}, {.number = (u32)c->made.capacity},
+    };
+    u32 total = 0;
+    device_fill(device, 0, &c->total, 0, 0, sizeof total);
+    blocks_launch(device, KERNEL_images, words->groups, local_bytes(c->plan.states), arguments,
+                  COUNT_OF(arguments));
+    device_download(device, 0, &total, &c->total, 0, sizeof total);
+    uint64_t count = words->end - words->first;
+    if (device_wait(device, 0) && (total < count || total > count * c->plan.base_count))
+        device_fail_check(device, "words got an impossible number of cores");
+    return device_ok(device) ? total : 0;
 }
 
 /* The index and the joins use a core's word and rows as offsets. */
-static bool cores_in_range(const struct cover_rule *rule, const struct core_list *cores,
-                           size_t count) {
-    uint16_t last_row = guard_row(MIN(rule->table->states, GUARD_MAX_STATES) - 1);
-    uint64_t words = word_count(rule->table->letters, rule->depth);
+static bool cores_in_range(const struct covers *c, const struct word_groups *words) {
+    const struct core_list *cores = &c->made;
+    uint16_t last_row = guard_row(c->plan.guard_states - 1);
     const uint16_t *rows = core_rows(cores, 0);
-    bool bad = false;
-    for (size_t i = 0; i < count * cores->guards_each * GUARD_STATES; i++)
-        bad |= (rows[i] > last_row) | (rows[i] % GUARD_ROW_LIMBS != 0);
-    for (size_t i = 0; i < count; i++)
-        bad |= cores->word_ids[i] >= words;
+    unsigned bad = 0;
+    for (size_t i = 0; i < cores->count * cores->guards_each * GUARD_STATES; i++)
+        bad |= (rows[i] > last_row) | (rows[i] % GUARD_ROW_LIMBS);
+    for (size_t i = 0; i < cores->count; i++)
+        bad |= (cores->word_ids[i] < words->first) | (cores->word_ids[i] >= words->end);
     return !bad;
 }
 
-size_t covers_make(struct device *device, const struct covers_job *job, struct core_list *out) {
-    const struct cover_rule *rule = &job->rule;
-    uint64_t words = word_count(rule->table->letters, rule->depth);
-    double word_cores = MAX(job->cores / (double)words, 1);
-    struct covers c = {.device = device, .plan = make_plan(device, rule, word_cores)};
-    size_t heads = words / c.plan.group_words, made = 0;
-    assert(heads * c.plan.group_words == words);
-    assert(out->guards_each == c.plan.guards_each);
-    open_covers(&c, rule, heads, word_cores);
-    for (size_t first = 0; first < heads && device_ok(device); first += c.groups) {
-        if (job->stopped && job->stopped(job->context))
-            break;
-        size_t some = launch(&c, first, MIN(c.groups, heads - first));
-        if (some && made + some <= out->capacity) {
-            device_download(device, 0, core_rows(out, made), &c.guards, 0,
-                            some * out->guards_each * sizeof(u64));
-            device_download(device, 0, out->word_ids + made, &c.word_ids, 0, some * sizeof(u32));
-        }
-        made += some;
-    }
-    if (device_wait(device, 0) && made <= out->capacity && !cores_in_range(rule, out, made))
+static bool fetch_cores(struct covers *c, const struct word_groups *words, size_t count) {
+    struct device *device = c->device;
+    struct core_list *made = &c->made;
+    made->count = count;
+    device_download(device, 0, made->guards, &c->guards, 0,
+                    count * made->guards_each * sizeof *made->guards);
+    device_download(device, 0, made->word_ids, &c->word_ids, 0, count * sizeof *made->word_ids);
+    if (device_wait(device, 0) && !cores_in_range(c, words))
         device_fail_check(device, "a core names a state or a word that does not exist");
-    struct device_buffer *buffers[] = {&c.plan_buffer, &c.maps,     &c.base, &c.scratch,
-                                       &c.guards,      &c.word_ids, &c.total};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        device_free(device, buffers[i]);
-    return made;
+    return device_ok(device);
+}
+
+uint64_t covers_run(struct covers *covers, uint64_t first, uint64_t end) {
+    assert(first < end && end <= word_count(covers->plan.letters, covers->plan.depth));
+    struct word_groups words = next_groups(covers, first, end);
+    size_t count = launch(covers, &words);
+    while (count > covers->made.capacity) {
+        covers->word_cores = (double)count / (double)(words.end - words.first);
+        if (!reserve_groups(covers))
+            return first;
+        words = next_groups(covers, first, end);
+        count = launch(covers, &words);
+    }
+    return fetch_cores(covers, &words, count) ? words.end : first;
 }

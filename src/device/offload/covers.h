@@ -5,18 +5,28 @@
 #include "cores/coverer.h"
 #include "device/offload/blocks.h"
 
-struct covers_job {
-    struct cover_rule rule; /* its table dooms no state */
-    double cores;           /* an estimate, which sizes the launches */
-    /* Asked between launches, unless NULL. */
-    bool (*stopped)(void *context);
-    void *context;
+#include "common/forward_layout.h"
+
+struct covers {
+    struct device *device;
+    struct cover_plan plan;
+    double word_cores;     /* an estimate, which sizes the launches */
+    uint32_t most_tail;    /* letters in which the words of one group may differ */
+    size_t most_groups;    /* of one launch */
+    struct core_list made; /* by the last launch, in no fixed order */
+    struct device_buffer plan_buffer, maps, base, scratch, guards, word_ids, total;
 };
 
 /* Whether the kernel can take so many states. */
 bool covers_fit(const struct device *device, uint32_t states);
-/* Writes the cores if they fit the capacity of `out`, and returns how many there are. That means
- * nothing if the device failed or the job was stopped. */
-size_t covers_make(struct device *device, const struct covers_job *job, struct core_list *out);
+/* The rule's table dooms no state. With little room, launches get fewer groups. False if the device
+ * has failed or lacks even the room for one. Close it either way. */
+bool covers_open(struct covers *covers, struct device *device, const struct cover_rule *rule,
+                 double word_cores);
+void covers_close(struct covers *covers);
+
+/* Puts the cores of some words from `first` on, and below `end`, in `made`. Returns the first word
+ * that is still to do, which is `first` if the device has failed. */
+uint64_t covers_run(struct covers *covers, uint64_t first, uint64_t end);
 
 #endif

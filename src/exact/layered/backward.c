@@ -299,7 +299,8 @@ static void blame(struct search *search, struct device *device, const char *step
 static struct batch_job least_job(const struct frame *frame, const struct cores *cores,
                                   uint64_t length) {
     size_t sets = MAX(frame_root(frame)->count, 1);
-    size_t first_plants = cores->maker ? audit_tuned(frame->search, AUDIT_DEVICE_CHECKS) : 0;
+    bool from_devices = devices_made_cores(frame->search->devices);
+    size_t first_plants = from_devices ? audit_tuned(frame->search, AUDIT_DEVICE_CHECKS) : 0;
     return (struct batch_job){.search = frame->search,
                               .cores = cores,
                               .root = frame_root(frame),
@@ -348,8 +349,8 @@ synchro_code search_backward(const struct frame *frame, const struct shape *shap
     shared_batch_close(&backward.shared);
 
     if (backward.findings.plant_missed) {
-        blame(search, cores->maker, "the cores or their join",
-              "audit: its cores miss a planted set");
+        if (!devices_convict_makers(search, "audit: its cores miss a planted set"))
+            audit_check(search, false, "the cores or their join");
         return SYNCHRO_OK;
     }
     if (backward.findings.position != NO_POSITION)

@@ -5,9 +5,8 @@
 #include "exact/layered/shape.h"
 
 /* In no fixed order. False if the budget refuses or the search was stopped. The caller frees the
- * list either way. `maker` gets the device that made them, or NULL. */
-bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores,
-                   struct device **maker);
+ * list either way. */
+bool forward_cores(const struct frame *frame, const struct shape *shape, struct core_list *cores);
 /* The same, and all of `cores` but the trie. The caller frees both either way. */
 bool forward_side(const struct frame *frame, const struct shape *shape, struct cores *cores,
                   struct core_list *covers);

@@ -1,7 +1,7 @@
 #include "exact/layered/index.h"
 
 #include "base/util.h"
-#include "exact/layered/index_builder.h"
+#include "exact/layered/shared_index.h"
 #include "exact/layered/tuning.h"
 
 #include <assert.h>
@@ -218,10 +218,12 @@ static void run_node_tasks(struct index_builder *b) {
     while (done < MIN(b->task_count, MOST_NODE_TASKS)) {
         size_t end = MIN(b->task_count, MOST_NODE_TASKS);
         qsort(b->node_tasks + done, end - done, sizeof *b->node_tasks, larger_first);
-        while (done < end && b->node_tasks[done].count > share)
+        size_t left = shared_index_build_some(b->shared, b->node_tasks + done, end - done, share);
+        size_t last = done + left;
+        while (done < last && b->node_tasks[done].count > share)
             index_build_node(b, &b->node_tasks[done++], true);
         b->round = b->node_tasks + done;
-        pool_for(b->search->pool, end - done, run_node_task, b);
+        pool_for(b->search->pool, last - done, run_node_task, b);
         done = end;
     }
 }
@@ -244,19 +246,40 @@ static void refer_task(void *context, size_t piece, unsigned worker) {
                        cores->word_ids + piece * PIECE);
 }
 
-static void build_trie(struct index_builder *b) {
-    struct trie *trie = b->trie;
-    size_t count = trie->cores.count;
+static void build_in_rounds(struct index_builder *b) {
+    size_t count = b->trie->cores.count;
     size_t threads = pool_threads(b->search->pool);
-    if (threads > 1 && (double)count >= layered_tuned(b->search, PARALLEL_SETS))
+    if (b->shared || (threads > 1 && (double)count >= layered_tuned(b->search, PARALLEL_SETS)))
         b->node_tasks = budget_alloc(b->search->budget, MOST_NODE_TASKS, sizeof *b->node_tasks);
     b->large = b->node_tasks ? count / (TASKS_A_THREAD * threads) : SIZE_MAX;
     pool_for(b->search->pool, ceil_div(count, PIECE), refer_task, b);
-    trie->nodes[0].state = NO_STATE;
     index_build_node(b, &(struct node_task){.count = count}, b->node_tasks);
     run_node_tasks(b);
-    trie->depth = asked_below(trie, trie->nodes);
     budget_free(b->search->budget, b->node_tasks);
+    b->node_tasks = NULL;
+}
+
+static void clear_nodes(struct index_builder *b) {
+    memset(b->trie->nodes, 0, MIN(b->nodes, b->node_capacity) * sizeof *b->trie->nodes);
+    b->trie->nodes[0].state = NO_STATE;
+    b->nodes = 1;
+    b->task_count = 0;
+}
+
+/* A device that fails takes references with it, so the threads then start again. */
+static void build_trie(struct index_builder *b, const struct frame *frame,
+                       const struct shape *shape) {
+    clear_nodes(b);
+    b->shared = shared_index_new(b, frame, shape);
+    if (!shared_index_build_all(b->shared))
+        build_in_rounds(b);
+    shared_index_free(b->shared);
+    b->shared = NULL;
+    if (b->spoiled) {
+        clear_nodes(b);
+        build_in_rounds(b);
+    }
+    b->trie->depth = asked_below(b->trie, b->trie->nodes);
 }
 
 bool index_cores(const struct frame *frame, const struct shape *shape,
@@ -268,7 +291,6 @@ bool index_cores(const struct frame *frame, const struct shape *shape,
         return false;
     struct index_builder b = {.search = search,
                               .trie = trie,
-                              .nodes = 1,
                               .bucket = layered_tuned(search, BUCKET_CORES),
                               .crowd = layered_tuned(search, CROWD_SETS),
                               .batch = fmin(shape_batch_sets((double)count), shape->sets),
@@ -282,7 +304,7 @@ bool index_cores(const struct frame *frame, const struct shape *shape,
     bool fits = trie->nodes && cores->limbs && cores->word_ids &&
                 carrying_open(&b.carrying, frame, shape, covers);
     if (fits)
-        build_trie(&b);
+        build_trie(&b, frame, shape);
     carrying_close(&b.carrying, budget);
     return fits && !search_stopped(search);
 }

@@ -20,9 +20,12 @@ struct index_builder {
     double batch, density; /* estimates: its sets, and the share of them that pass a node */
     size_t node_capacity;
     atomic_size_t nodes;
-    size_t large; /* the children of a node with so many cores are left for the next round */
+    /* The children of a node with so many cores are left for the next round. */
+    atomic_size_t large;
     struct node_task *node_tasks, *round;
-    atomic_size_t task_count; /* goes on past MOST_NODE_TASKS */
+    atomic_size_t task_count;    /* goes on past MOST_NODE_TASKS */
+    struct shared_index *shared; /* with devices, or NULL */
+    atomic_bool spoiled;         /* a device has failed in the middle of a part */
 };
 
 /* The fewest cores worth a child of the node, or 0 if it must be a bucket. */

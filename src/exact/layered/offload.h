@@ -6,15 +6,15 @@
 
 struct device;
 
+/* Whether work on about so many sets or cores should ask for a device. */
+bool offload_is_offered(const struct frame *frame, double sets);
 /* An idle device for lists of about `sets` in all, or NULL. Release it through devices.h. */
 struct device *offload_acquire(const struct frame *frame, double sets, unsigned worker);
 
-/* The planner's work for one core. The host indexes it, so a device makes it dearer. */
-double offload_core_cost(const struct search *search);
+/* Whether devices may make the covers. */
+bool offload_suits_covers(const struct frame *frame, const struct shape *shape);
 
-/* Makes the cores on a device. Writes those that fit the capacity of `out`, and counts them all in
- * `made`. Returns the device, also if the search was stopped; or NULL if none did it. */
-struct device *offload_cores(const struct frame *frame, const struct shape *shape,
-                             struct core_list *out, size_t *made);
+/* The planner's work for one core. It passes through the host, so a device makes it dearer. */
+double offload_core_cost(const struct search *search);
 
 #endif
