@@ -1,20 +1,12 @@
 #include "ending.h"
 
 #include "figures.h"
+#include "journal.h"
 #include "summary.h"
 #include "verdict.h"
 
 #include <errno.h>
 #include <limits.h>
-#include <sys/stat.h>
-
-/* The results may have gone to a pipe or a device, which has no files beside it. */
-static bool is_stored(const char *results) {
-    struct stat about;
-    if (strncmp(results, "/dev/fd/", strlen("/dev/fd/")) == 0 || !strcmp(results, "/dev/stdout"))
-        return false;
-    return stat(results, &about) == 0 && S_ISREG(about.st_mode);
-}
 
 static bool save_table(const struct study *study, const char *path) {
     FILE *file = fopen(path, "we");
@@ -37,7 +29,7 @@ synchro_code ending_print(const struct study *study, const char *results, bool d
     }
     char table[PATH_MAX + sizeof ".table.txt"];
     snprintf(table, sizeof table, "%s.table.txt", results);
-    bool stored = is_stored(results);
+    bool stored = journal_is_stored(results);
     bool saved = false;
     if (stored)
         saved = save_table(study, table);

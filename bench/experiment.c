@@ -1,5 +1,6 @@
 #include "experiment.h"
 
+#include "backends.h"
 #include "dispatch.h"
 #include "ending.h"
 #include "machine.h"
@@ -62,11 +63,24 @@ static synchro_code plan_study(struct setup *setup, const struct experiment *exp
     return code;
 }
 
+/* Results that were begun on the small automata go on that way. */
+static synchro_code plan_backends(struct setup *setup, const struct experiment *experiment,
+                                  const struct flags *flags, synchro_error *error) {
+    struct experiment small = backends_small(experiment);
+    if (plan_study(setup, &small, flags, false, error))
+        return error->code;
+    if (backends_wants_small(flags) || journal_has_settings(setup->path, setup->study.settings))
+        return SYNCHRO_OK;
+    return plan_study(setup, experiment, flags, false, error);
+}
+
 static synchro_code prepare(struct setup *setup, const struct experiment *experiment,
                             const struct flags *flags, synchro_error *error) {
     if (read_shard(flags->shard, &setup->shard, error))
         return error->code;
     setup->draws = !flags->no_figures && setup->shard.count == 1;
+    if (experiment->spread == SPREAD_BACKENDS)
+        return plan_backends(setup, experiment, flags, error);
     if (plan_study(setup, experiment, flags, true, error))
         return error->code;
     if (!setup->study.chooses_pairs)
@@ -97,6 +111,7 @@ static int conduct(struct cluster *cluster, struct setup *setup, cJSON *header) 
     struct journal journal;
     synchro_error error;
     bool interrupted = false;
+    cJSON *report = NULL;
     synchro_code code = journal_open(&journal, setup->path, header, study, &error);
     if (!code)
         code = study_check_all(study, setup->path, &error);
@@ -109,10 +124,19 @@ static int conduct(struct cluster *cluster, struct setup *setup, cJSON *header) 
         else
             fprintf(stderr, "Results go to %s; the same command resumes.\n", setup->path);
         code = dispatch_lead(cluster, study, setup->shard, &journal, &interrupted, &error);
+        if (code)
+            (void)backends_conclude(study, &journal, error.message, &report, NULL);
+        else
+            code = backends_conclude(study, &journal, NULL, &report, &error);
     }
-    if (journal_close(&journal, code ? NULL : &error) || code)
-        return exit_with(&error);
-    if (ending_print(study, setup->path, setup->draws && !interrupted, &error))
+    synchro_code closing = journal_close(&journal, code ? NULL : &error);
+    if (!code)
+        code = closing;
+    if (!code)
+        code = ending_print(study, setup->path, setup->draws && !interrupted, &error);
+    backends_print(report, setup->path);
+    cJSON_Delete(report);
+    if (code)
         return exit_with(&error);
     fflush(stdout);
     if (interrupted) {

@@ -74,6 +74,13 @@ synchro_code journal_read(const char *path, record_visitor *visit, void *user, o
     return code;
 }
 
+bool journal_is_stored(const char *path) {
+    struct stat about;
+    if (strncmp(path, "/dev/fd/", strlen("/dev/fd/")) == 0 || !strcmp(path, "/dev/stdout"))
+        return false;
+    return stat(path, &about) == 0 && S_ISREG(about.st_mode);
+}
+
 struct comparison {
     const cJSON *settings;
     bool same;

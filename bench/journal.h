@@ -13,6 +13,9 @@ typedef synchro_code record_visitor(const cJSON *record, void *user, synchro_err
 synchro_code journal_read(const char *path, record_visitor *visit, void *user, off_t *intact,
                           synchro_error *error);
 
+/* The results may have gone to a pipe or a device, which has no files beside it. */
+bool journal_is_stored(const char *path);
+
 /* True if `path` is a results file that starts with these settings. */
 bool journal_has_settings(const char *path, const cJSON *settings);
 

@@ -22,7 +22,7 @@ file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts/plots/synchro-plots
 if(SYNCHRO_TESTS)
   # The distribution's Python is the one that has its matplotlib and scipy.
   find_program(BENCH_PYTHON python3 HINTS /usr/bin REQUIRED)
-  set(bench_tests harness sweep choice peer kills ranks)
+  set(bench_tests harness backends sweep choice peer kills ranks)
   if(NOT SYNCHRO_SANITIZE) # the figures are drawn by Python alone
     list(APPEND bench_tests plots)
   endif()

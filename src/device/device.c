@@ -119,6 +119,7 @@ void device_free(struct device *device, struct device_buffer *buffer) {
     device_wait_all(device);
     if (!device->abandoned)
         driver_of(device)->release(device->state, buffer->memory);
+    counters_forget(&device->counters, buffer->memory.address);
     device->allocated -= buffer->bytes;
     if (device->info->shares_memory)
         budget_refund(device->budget, buffer->bytes);
@@ -234,6 +235,9 @@ void device_launch(struct device *device, enum kernel kernel, struct launch laun
     if (!valid_queue(device, launch.queue) || !within_limits(device, kernel, &launch) ||
         !launch.groups)
         return;
+    for (size_t i = 0; i < count; i++)
+        if (arguments[i].buffer)
+            counters_note_argument(&device->counters, arguments[i].buffer->memory.address, kernel);
     queue_launch(device, kernel, &launch, values);
 }
 

@@ -124,7 +124,7 @@ void queue_upload(struct device *device, unsigned number, struct device_place to
             return;
         memcpy(room, from + done, some);
         device->info->driver->upload(device->state, number, to, room, some, &device->failure);
-        device->counters.bytes_uploaded += some;
+        counters_add_upload(&device->counters, to.memory.address, some);
         to.offset += some;
     }
 }
@@ -139,7 +139,7 @@ void queue_download(struct device *device, unsigned number, char *to, struct dev
             return;
         queue->deliveries[queue->due++] = (struct delivery){to + done, room, some};
         device->info->driver->download(device->state, number, room, from, some, &device->failure);
-        device->counters.bytes_downloaded += some;
+        counters_add_download(&device->counters, from.memory.address, some);
         from.offset += some;
     }
 }
