@@ -31,8 +31,8 @@ const struct tunable devices_tunables[] = {
     [DEVICE_BATCH] = {"devices.batch", 4, 0, 1e6,
                       "the same for a GPU's batch: fuller blocks, more memory"},
     [DEVICE_CORE_COST] = {"devices.core-cost", 3, 0, 1e6,
-                          "scales layered.core-cost while a device searches, since the host builds "
-                          "the index: moves work to the device"},
+                          "scales layered.core-cost while a device searches, since every core "
+                          "passes through the host: moves work to the device"},
     [DEVICE_CANDIDATES] = {"devices.candidates", 1 << 20, 0, 1e8,
                            "candidates that a launch sets aside: fewer are tested on the spot, "
                            "which is slow on a GPU"},

@@ -55,10 +55,11 @@ static int count_warning(const synchro_progress *progress, void *user) {
 
 static void expect_images_covered(const struct cores *cores, const struct core_list *covers,
                                   uint32_t depth) {
-    enum { IMAGES_A_WORD = 3 };
+    enum { IMAGES_A_WORD = 3, MOST_LIMBS = 18 };
+    cr_assert_leq(cores->table->limbs, MOST_LIMBS);
     struct cores uncarried = {.table = cores->table, .base = cores->base, .depth = depth};
     uint64_t words = word_count(cores->table->letters, depth);
-    uint64_t(*images)[IMAGES_A_WORD][GUARD_MAX_LIMBS] = calloc(words, sizeof *images);
+    uint64_t(*images)[IMAGES_A_WORD][MOST_LIMBS] = calloc(words, sizeof *images);
     unsigned *served = calloc(words, sizeof *served);
     uint64_t seed = words;
     for (uint64_t word = 0; word < words; word++) {
@@ -235,20 +236,30 @@ Test(forward_on_cuda, a_quarter_of_the_memory_indexes_in_parts) {
     struct digest got = make_forward(devices, large);
     cr_assert_eq(got.warnings, 0);
     cr_assert_eq(of_kernel(devices, "refer", "launches"), 0);
-    cr_assert_geq(rig_reported(devices, "cuda:0", "bytes_downloaded"), (double)got.bytes);
+    cr_assert_geq(of_kernel(devices, "buckets", "bytes_downloaded"), (double)got.bytes);
     cr_assert_eq(rig_reported(devices, "cuda:0", "chunks_redone"), 0);
     finish(devices);
 }
 
-Test(forward_on_cuda, a_device_without_room_for_the_covers_says_so) {
+Test(forward_on_cuda, covers_that_outgrow_the_device_go_to_it_in_parts) {
     struct fake_cuda *fake = begin_cuda();
-    struct forward_case uncarried = {120, 2, {.steps = 11, .carried = 0, .core_size = 7}, 1, ALL};
+    struct forward_case few_endings = {120, 2, {.steps = 11, .carried = 1, .core_size = 7}, 1, ALL};
     fake->largest_group = 1;
-    fake->memory = (long)make_forward(NULL, uncarried).bytes;
+    fake->memory = (long)make_forward(NULL, few_endings).bytes / 2;
     struct devices *devices = rig_devices("cuda", NULL, &budget);
-    cr_assert_eq(expect_as_on_threads(devices, uncarried).warnings, 1);
-    cr_assert_eq(rig_reported(devices, "cpu", "work"), 0);
-    cr_assert_eq(of_kernel(devices, "buckets", "launches"), 0);
+    struct digest got = make_forward(devices, few_endings);
+    cr_assert_eq(got.warnings, 0);
+    cr_assert_geq(rig_reported(devices, "cuda:0", "bytes_uploaded"), 2.0 * (double)got.bytes);
+    cr_assert_geq(of_kernel(devices, "buckets", "bytes_downloaded"), (double)got.bytes);
+    finish(devices);
+}
+
+Test(forward_on_cuda, a_device_that_cannot_make_covers_says_so) {
+    begin_cuda()->local_memory = 16 << 10;
+    struct forward_case wide = {1100, 2, {.steps = 8, .carried = 4, .core_size = 7}, 1, ALL};
+    struct devices *devices = rig_devices("cuda", NULL, &budget);
+    cr_assert_eq(make_forward(devices, wide).warnings, 1);
+    cr_assert_gt(rig_reported(devices, "cpu", "work"), 0);
     cr_assert(devices_available(devices));
     finish(devices);
 }

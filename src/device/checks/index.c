@@ -110,7 +110,7 @@ static bool open_case(struct index_case *c, uint32_t size, uint64_t seed) {
                               SET_LIMBS,  count,         &c->out};
     if (!indexer_open(&c->indexer, device, &job, count))
         return false;
-    if (c->indexer.room.cores < count)
+    if (!indexer_takes_all(&c->indexer))
         return device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the self-test");
     indexer_refer(&c->indexer);
     return true;
@@ -118,7 +118,8 @@ static bool open_case(struct index_case *c, uint32_t size, uint64_t seed) {
 
 static uint64_t check(struct device *device, uint32_t size, uint64_t seed,
                       bool (*is_right)(struct index_case *c)) {
-    struct index_case c = {.device = device, .indexer.device = device};
+    struct index_case c = {.device = device,
+                           .indexer = {.device = device, .job.covers = &c.covers}};
     bool right = open_case(&c, size, seed);
     if (right)
         right = is_right(&c);
@@ -154,9 +155,9 @@ static uint16_t commonest(const struct index_case *c, const struct device_node *
             holders[state_of(c, core, j)]++;
     }
     uint16_t best = 0;
-    for (uint16_t state = 0; state < NO_STATE; state++)
+    for (uint32_t state = 0; state < NO_STATE; state++)
         if (holders[state] > holders[best])
-            best = state;
+            best = (uint16_t)state;
     uint32_t least = slot ? node->task.least_later : node->task.least_first;
     return holders[best] >= least ? best : NO_STATE;
 }

@@ -4,6 +4,8 @@
  * half of a buffer, and the split of a node moves them to the same places in the other half. The
  * host sees only chains and counts, until the cores come back packed. It checks the range of each.
  *
+ * If the covers would take most of the device, each reference brings its own core of them instead.
+ *
  * Steps do nothing once the device has failed; a false result says so. */
 #ifndef SYNCHRO_DEVICE_OFFLOAD_INDEXER_H
 #define SYNCHRO_DEVICE_OFFLOAD_INDEXER_H
@@ -47,6 +49,8 @@ struct indexer {
     struct device *device;
     struct indexer_job job;
     struct indexer_room room;
+    bool has_all_covers;
+    struct core_list brought; /* otherwise: the cores of some references, on their way */
     struct device_buffer plan, guards, heads, maps, garbage;
     struct device_buffer references, slots, tasks, chosen, counts, packed, word_ids;
     /* The host's copies of `tasks`, and of `chosen` or `counts`. */
@@ -56,7 +60,7 @@ struct indexer {
     struct packed_run *runs;
 };
 
-/* Sends the covers, and makes room for parts of `wanted` cores, or of as many as fit. Close it
+/* Makes room for parts of `wanted` cores, or of as many as fit. Close it
  * either way. */
 bool indexer_open(struct indexer *indexer, struct device *device, const struct indexer_job *job,
                   size_t wanted);
@@ -64,7 +68,9 @@ void indexer_close(struct indexer *indexer);
 
 /* Puts references at `place`, in the first half. */
 void indexer_load(struct indexer *indexer, size_t place, const uint32_t *references, size_t count);
-/* The same for all cores of the index, which must fit. */
+/* Whether all cores of the index fit in one part, beside all the covers. */
+bool indexer_takes_all(const struct indexer *indexer);
+/* If so, makes all their references on the device. */
 void indexer_refer(struct indexer *indexer);
 /* The same place in the other half. */
 uint32_t indexer_opposite(const struct indexer *indexer, size_t place);

@@ -115,8 +115,8 @@ static void feed_covers(void *context, struct feeder *feeder) {
     struct maker *maker = context;
     struct covers covers;
     covers_open(&covers, feeder->device, &maker->rule, maker->word_cores);
-    for (double most = feeder_ask(feeder); most > 0; most = feeder_ask(feeder)) {
-        struct word_range words = take_words(maker, most);
+    while (feeder_ask(feeder)) {
+        struct word_range words = take_words(maker, feeder->portion);
         if (words.first == words.end || !cover_on_device(maker, feeder, &covers, words))
             break;
         feeder_report(feeder, (double)(words.end - words.first));

@@ -86,8 +86,9 @@ static void feed_portions(struct shared_index *shared, struct feeder *feeder,
     double room = (double)device_part_room(part);
     double slack = PROBE_SLACK;
     keep_nodes_within(shared, device_part_room(part));
-    for (double most = feeder_ask(feeder); most > 0; most = feeder_ask(feeder)) {
-        size_t count = take_nodes(shared, most, fmin(slack * most, room), taken, shared->count);
+    while (feeder_ask(feeder)) {
+        double limit = fmin(slack * feeder->portion, room);
+        size_t count = take_nodes(shared, feeder->portion, limit, taken, shared->count);
         if (!count)
             return;
         device_part_build(part, taken, count);
@@ -102,8 +103,10 @@ static void feed_portions(struct shared_index *shared, struct feeder *feeder,
 static void feed_some(struct shared_index *shared, struct feeder *feeder) {
     struct device *device = feeder->device;
     struct node_task *taken = budget_alloc(device->budget, shared->count, sizeof *taken);
-    if (!taken)
+    if (!taken) {
         device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the nodes of an index");
+        return;
+    }
     struct device_part part;
     if (device_part_open(&part, shared->builder, device, shared->words, shared->cores))
         feed_portions(shared, feeder, &part, taken);
@@ -115,7 +118,7 @@ static void feed_all(struct shared_index *shared, struct feeder *feeder) {
     size_t cores = shared->builder->trie->cores.count;
     struct device_part part;
     if (device_part_open(&part, shared->builder, feeder->device, shared->words, cores))
-        shared->took_all = device_part_room(&part) == cores;
+        shared->took_all = indexer_takes_all(&part.indexer);
     if (shared->took_all)
         device_part_build_all(&part);
     device_part_close(&part);

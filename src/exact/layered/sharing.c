@@ -47,20 +47,20 @@ static size_t index_of(const struct feeder *feeder) {
     return devices_index(search_of(feeder->sharing)->devices, feeder->device);
 }
 
-double feeder_ask(struct feeder *feeder) {
+bool feeder_ask(struct feeder *feeder) {
     struct sharing *sharing = feeder->sharing;
     if (!device_ok(feeder->device) || search_stopped(search_of(sharing)))
-        return 0;
+        return false;
     pthread_mutex_lock(&sharing->lock);
     bool lacks_thread = pacing_lacks_thread(&sharing->pacing, index_of(feeder));
     pthread_mutex_unlock(&sharing->lock);
     if (lacks_thread && !do_piece(sharing, feeder->worker, pacing_probe(&sharing->pacing)))
-        return 0;
+        return false;
     pthread_mutex_lock(&sharing->lock);
-    double portion = pacing_portion(&sharing->pacing, index_of(feeder));
+    feeder->portion = pacing_portion(&sharing->pacing, index_of(feeder));
     pthread_mutex_unlock(&sharing->lock);
     feeder->asked_at = clock_seconds();
-    return portion;
+    return feeder->portion > 0;
 }
 
 void feeder_report(struct feeder *feeder, double work) {

@@ -13,6 +13,7 @@ struct feeder {
     struct sharing *sharing;
     struct device *device;
     unsigned worker;
+    double portion; /* the most work that the device should take now */
     double asked_at;
     uint64_t credit; /* the work to report for the device */
 };
@@ -48,8 +49,8 @@ unsigned sharing_workers(const struct sharing *sharing);
  * remains is the caller's. Speeds are remembered from one call to the next. */
 void sharing_run(struct sharing *sharing, double left);
 
-/* The most work that the device should take now, or 0. */
-double feeder_ask(struct feeder *feeder);
+/* Sets the portion. False if the device should stop. */
+bool feeder_ask(struct feeder *feeder);
 /* It has done so much of that. */
 void feeder_report(struct feeder *feeder, double work);
 
