@@ -8,6 +8,7 @@ enum {
     WINDOW_BLOCKS = 64,     /* whose marks a group reads between two barriers */
     EXPAND_LIMBS = 4,       /* limbs of the beam's sets in local memory at once */
     ANY_STATE = 511,        /* every set holds it; NO_STATE of cores/packed.h */
+    NO_TALLY = 0x7fffffff,  /* for a list whose size the host knows */
     NO_MEMBER = 0x7fffffff, /* in an empty lane of a branch's list */
     LOST_CANDIDATES = 0x7fffffff, /* the progress of a task that found their buffer full */
 };

@@ -1,4 +1,4 @@
-/* The maximal non-empty preimages of one block under one letter, for each group. Those that
+/* The maximal non-empty preimages of one block under one map, for each group. Those that
  * hold the state `barred`, if there is one, cover others and are then left out.
  *
  * One preimage lies inside another just if that holds for the sets themselves on the states that
@@ -130,9 +130,12 @@ FUNCTION void write_picks(LOCAL const lanes *columns, LOCAL const u32 *picks, u3
     }
 }
 
+/* The list has `in_most` sets, or fewer if an earlier launch has left its size in
+ * tallies[in_tally]. The groups go through its blocks for one map after another, and each leaves
+ * the number of its sets in the tallies from `first_tally` on. */
 KERNEL void preimages(GLOBAL const u64 *sets, GLOBAL const u16 *maps, GLOBAL u64 *staged,
-                      GLOBAL u32 *counts, u32 in_first, u32 in_count, u32 first_group,
-                      u32 first_letter, u32 states, u32 barred, u32 width LOCAL_PARAMETER) {
+                      GLOBAL u32 *tallies, u32 in_first, u32 in_most, u32 in_tally, u32 first_tally,
+                      u32 first_map, u32 states, u32 barred, u32 width LOCAL_PARAMETER) {
     const u32 limbs = SET_U32S(width) / 2;
     LOCAL lanes *unequal = (LOCAL lanes *)LOCAL_MEMORY;
     LOCAL lanes *maximal = unequal + 1;
@@ -143,12 +146,16 @@ KERNEL void preimages(GLOBAL const u64 *sets, GLOBAL const u16 *maps, GLOBAL u64
     LOCAL u32 *telling = slots + ROW_SLOTS;
     LOCAL u16 *names = (LOCAL u16 *)(telling + 2 * limbs);
 
-    const u32 blocks = (in_count + BLOCK - 1) / BLOCK;
-    const u32 group = first_group + GROUP_ID;
-    const u32 letter = first_letter + group / blocks;
-    const u32 first = group % blocks * BLOCK;
+    const u32 blocks = (in_most + BLOCK - 1) / BLOCK;
+    const u32 first = GROUP_ID % blocks * BLOCK;
+    const u32 in_count = in_tally == NO_TALLY ? in_most : lesser(tallies[in_tally], in_most);
+    if (first >= in_count) {
+        if (TEAM_ID == 0)
+            tallies[first_tally + GROUP_ID] = 0;
+        return;
+    }
     const u32 count = lesser(BLOCK, in_count - first);
-    GLOBAL const u16 *map = maps + (size_t)letter * states;
+    GLOBAL const u16 *map = maps + (size_t)(first_map + GROUP_ID / blocks) * states;
 
     TEAM_FOR(i, ROW_SLOTS + 2 * limbs) {
         slots[i] = i < ROW_SLOTS ? ~0U : 0; /* `telling` follows the slots */
@@ -171,5 +178,5 @@ KERNEL void preimages(GLOBAL const u64 *sets, GLOBAL const u16 *maps, GLOBAL u64
     const u32 kept = list_lanes(maximal, picks);
     write_picks(columns, picks, kept, limbs, staged + (size_t)GROUP_ID * BLOCK * limbs);
     if (TEAM_ID == 0)
-        counts[GROUP_ID] = kept;
+        tallies[first_tally + GROUP_ID] = kept;
 }

@@ -10,6 +10,11 @@
 /* Lets a kernel add a few ids or offsets in 32 bits, and is the grid limit of CUDA. */
 #define MOST_INDEX ((size_t)INT32_MAX)
 
+enum {
+    SPARED_PART = 8, /* of the free memory is left to the driver, the display and other processes */
+    LEAST_CEILING = 256 << 10, /* a device that cannot give so many bytes is of no use */
+};
+
 static const struct driver *driver_of(const struct device *device) {
     return device->info->driver;
 }
@@ -19,6 +24,7 @@ static void record_failure(struct device *device, synchro_code code, const char 
     if (!device_ok(device))
         return;
     device->failure.code = code;
+    device->refused = code == SYNCHRO_ERROR_MEMORY;
     vsnprintf(device->failure.message, sizeof device->failure.message, format, arguments);
 }
 
@@ -42,14 +48,39 @@ bool device_fail_check(struct device *device, const char *format, ...) {
 void device_forgive(struct device *device) {
     if (device->failure.code == SYNCHRO_ERROR_MEMORY)
         device->failure.code = SYNCHRO_OK;
+    device->refused = false;
+}
+
+bool device_recover(struct device *device) {
+    if (device->failure.code == SYNCHRO_ERROR_MEMORY && !device->refused) {
+        device->ceiling = device->peak / 3 * 2;
+        if (device->ceiling < LEAST_CEILING)
+            device->failure.code = SYNCHRO_ERROR_DEVICE;
+        device->capacity = MIN(device->capacity, device->ceiling);
+        device->peak = device->allocated;
+    }
+    device_forgive(device);
+    return device_ok(device);
+}
+
+bool device_take_stock(struct device *device) {
+    uint64_t bytes = 0;
+    if (!device_ok(device) ||
+        driver_of(device)->free_memory(device->state, &bytes, &device->failure))
+        return false;
+    bytes = MIN(bytes, device->info->memory - device->allocated);
+    device->capacity = MIN(device->allocated + bytes - bytes / SPARED_PART, device->ceiling);
+    device->peak = device->allocated;
+    return true;
 }
 
 bool device_open(struct device *device, const struct device_info *info, struct budget *budget) {
-    *device = (struct device){.info = info, .budget = budget, .patience = DEVICE_PATIENCE_SECONDS};
+    *device = (struct device){
+        .info = info, .budget = budget, .ceiling = UINT64_MAX, .patience = DEVICE_PATIENCE_SECONDS};
     library_begin_start();
     info->driver->open(info, &device->state, &device->failure);
     library_end_start();
-    return device_ok(device);
+    return device_take_stock(device);
 }
 
 void device_close(struct device *device) {
@@ -80,8 +111,7 @@ bool device_load(struct device *device, uint32_t u32s) {
 
 size_t device_total_room(const struct device *device) {
     const struct device_info *info = device->info;
-    /* Allocation may be lazy, and the driver and the display need their share. */
-    uint64_t room = info->memory - info->memory / 8 - device->allocated;
+    uint64_t room = device->capacity - MIN(device->capacity, device->allocated);
     if (info->shares_memory) {
         size_t left = budget_left(device->budget);
         room = MIN(room, left);
@@ -104,6 +134,7 @@ bool device_allocate(struct device *device, struct device_buffer *buffer, size_t
     if (bytes > device_room(device) || !budget_charge(device->budget, charge))
         return device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for a buffer of %zu bytes",
                            bytes);
+    device->peak = MAX(device->peak, device->allocated + bytes);
     if (driver_of(device)->allocate(device->state, bytes, &buffer->memory, &device->failure)) {
         budget_refund(device->budget, charge);
         return false;

@@ -34,10 +34,13 @@ struct device {
     uint32_t u32s; /* u32s in a set; 0 before device_load */
     bool solo;     /* the shape that is loaded */
     struct kernel_limits limits[KERNEL_COUNT];
-    uint64_t allocated;
+    uint64_t allocated, capacity; /* the bytes that its buffers have, and may have */
+    uint64_t peak;                /* that were asked for at once, since device_take_stock */
+    uint64_t ceiling;             /* on the capacity, since memory last ran out */
     struct device_counters counters;
-    /* SYNCHRO_ERROR_MEMORY: the budget or a known limit refused a request; the device is sound. */
+    /* SYNCHRO_ERROR_MEMORY: a request found no room; the device is sound. */
     synchro_error failure;
+    bool refused; /* by the budget or a known limit, and not by the driver */
     struct device_queue queues[DEVICE_QUEUES];
     struct search *search; /* see device_watch */
     double patience;
@@ -81,6 +84,12 @@ bool device_fail_check(struct device *device, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 /* Clears a failure of the kind SYNCHRO_ERROR_MEMORY. */
 void device_forgive(struct device *device);
+/* The same once its buffers are freed, so that the work can be tried again. If the driver had run
+ * out of memory, the device has less room from now on; or is broken, if it had next to none.
+ * Returns whether it is sound. */
+bool device_recover(struct device *device);
+/* Asks how much memory is free now, which other processes may have changed. */
+bool device_take_stock(struct device *device);
 
 /* The most bytes that all further buffers may have together. */
 size_t device_total_room(const struct device *device);

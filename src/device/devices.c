@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/topology.h"
 #include "base/util.h"
+#include "device/gauge.h"
 #include "device/selftest.h"
 #include "device/survey.h"
 
@@ -26,16 +27,16 @@ const struct tunable devices_tunables[] = {
                       "bytes of budget below which auto loads no driver: it leaves small budgets "
                       "more room, and fewer jobs get help"},
     [DEVICE_LIST] =
-        {"devices.list", 8, 0, 1e6,
+        {"devices.list", 128, 0, 1e6,
          "times as long as a thread's are a device's lists: fuller launches, more memory"},
     [DEVICE_BATCH] = {"devices.batch", 4, 0, 1e6,
                       "the same for a GPU's batch: fuller blocks, more memory"},
     [DEVICE_CORE_COST] = {"devices.core-cost", 3, 0, 1e6,
                           "scales layered.core-cost while a device searches, since every core "
                           "passes through the host: moves work to the device"},
-    [DEVICE_CANDIDATES] = {"devices.candidates", 1 << 20, 0, 1e8,
-                           "candidates that a launch sets aside: fewer are tested on the spot, "
-                           "which is slow on a GPU"},
+    [DEVICE_CANDIDATES] = {"devices.candidates", 1 << 23, 0, 1e8,
+                           "candidates that a join gathers before it tests them: fuller launches, "
+                           "more memory"},
     [DEVICE_FUEL] = {"devices.fuel", 1 << 16, 0, 1e9,
                      "sets and cores that a group of a join handles in one launch: fewer "
                      "launches, and longer ones"},
@@ -56,8 +57,17 @@ const struct tunable devices_tunables[] = {
     [DEVICE_SLOWNESS] = {"devices.slowness", 8, 0, 1e18,
                          "times slower than the threads that a device on the host's own cores may "
                          "be, and still keep its work: more tests of it, slower searches"},
+    [LEAST_SPEED] = {"devices.least-speed", 1, 0, 1e9,
+                     "threads that a device must be worth, or it rests (0: none is gauged): more "
+                     "leaves out slow devices sooner, and some that would help"},
+    [GAUGE_FROM] = {"devices.gauge-from", 20000, 0, 1e18,
+                    "sets in some work from which a device is gauged first: spares more jobs some "
+                    "milliseconds, and a slow device delays them longer"},
     {0},
 };
+
+/* A card may be slow or full only while another process uses it, so no verdict lasts longer. */
+static const double VERDICT_SECONDS = 10;
 
 /* A driver may compile a kernel at its first launch, so the self-test gets more patience. */
 static const double COMPILING_FACTOR = 5;
@@ -76,11 +86,17 @@ struct slot {
     struct binding holder_binding;     /* to give back, if it is known */
     bool ready;                        /* for its holder's work */
     bool made_cores, kept_pace;
+    double speed, gauged_at;
 
     struct survey_entry *entry;
     bool busy, retired, warned, fed_from_afar;
     bool overran; /* the limit of the present search */
     double reserved_until;
+    bool resting;                                   /* out of service until the devices next wake */
+    char note[sizeof(synchro_error) + DEVICE_TEXT]; /* why it was last left out of some work */
+    /* The first such note, as a warning. */
+    char notice[sizeof(synchro_error) + (size_t)3 * DEVICE_TEXT];
+    bool noticed;
     uint64_t work, chunks, redone;
     char warning[sizeof(synchro_error) + (size_t)2 * DEVICE_TEXT];
 };
@@ -91,6 +107,8 @@ struct devices {
     struct budget *budget;
     bool asked, exclusive, promising;
     double start_after, join_after, least_memory, patience, began;
+    double least_speed, slowness, gauge_from;
+    _Atomic double wake_at; /* 0 while no device rests */
     enum kernel_shape shape;
     /* That of the solver's own thread. A driver may start threads in any call, and may count the
      * cores by its caller's binding, so a worker gives up its one core while it calls a driver. */
@@ -105,7 +123,7 @@ struct devices {
 };
 
 static bool in_service(const struct devices *devices, const struct slot *slot) {
-    if (slot->retired || slot->entry->role == ROLE_UNUSED)
+    if (slot->retired || slot->resting || slot->entry->role == ROLE_UNUSED)
         return false;
     for (; slot->entry->role == ROLE_STANDBY; slot = &devices->slots[slot->entry->twin])
         if (!devices->slots[slot->entry->twin].retired)
@@ -199,6 +217,9 @@ void devices_tune(struct devices *devices, const struct tuning *tuning) {
     devices->least_memory = tuned(tuning, &devices_tunables[LEAST_MEMORY]);
     devices->join_after = MIN(devices->start_after, tuned(tuning, &devices_tunables[JOIN_AFTER]));
     devices->patience = tuned(tuning, &devices_tunables[DEVICE_PATIENCE]);
+    devices->least_speed = tuned(tuning, &devices_tunables[LEAST_SPEED]);
+    devices->slowness = devices_tuned(tuning, DEVICE_SLOWNESS);
+    devices->gauge_from = tuned(tuning, &devices_tunables[GAUGE_FROM]);
     devices->shape = (enum kernel_shape)tuned(tuning, &devices_tunables[DEVICE_SHAPE]);
 }
 
@@ -211,12 +232,15 @@ void devices_begin(struct devices *devices) {
         struct slot *slot = &devices->slots[i];
         slot->work = slot->chunks = slot->redone = 0;
         slot->device.counters = (struct device_counters){0};
+        slot->device.ceiling = UINT64_MAX;
+        if (!slot->resting)
+            slot->note[0] = '\0';
         slot->overran = slot->made_cores = slot->kept_pace = false;
     }
 }
 
 synchro_code devices_check(const struct devices *devices, synchro_error *error) {
-    if (devices && devices->asked && devices->phase == PHASE_NO_DEVICE)
+    if (devices && devices->asked && devices->phase == PHASE_NO_DEVICE && devices->wake_at == 0)
         for (size_t i = 0; i < devices->count; i++)
             if (devices->slots[i].retired && !devices->slots[i].overran)
                 return fail(error, SYNCHRO_ERROR_DEVICE, "%s", devices->slots[i].warning);
@@ -256,13 +280,17 @@ cJSON *devices_report(const struct devices *devices) {
         add_work(report, "cpu", devices->cpu_work, total);
     for (size_t i = 0; i < devices->count; i++) {
         const struct slot *slot = &devices->slots[i];
-        if (!slot->retired && !in_service(devices, slot))
+        if (!slot->retired && !slot->resting && !in_service(devices, slot))
             continue;
         cJSON *item = add_work(report, slot->entry->info.id, slot->work, total);
         cJSON_AddStringToObject(item, "name", slot->entry->info.name);
         cJSON_AddNumberToObject(item, "chunks", (double)slot->chunks);
         cJSON_AddNumberToObject(item, "chunks_redone", (double)slot->redone);
         counters_report(&slot->device.counters, item);
+        if (slot->speed > 0)
+            cJSON_AddNumberToObject(item, "speed", slot->speed);
+        if (*slot->note)
+            cJSON_AddStringToObject(item, "note", slot->note);
         if (slot->retired)
             cJSON_AddStringToObject(item, "failure", slot->device.failure.message);
     }
@@ -279,15 +307,33 @@ const char *devices_take_warning(struct devices *devices) {
         if (slot->retired && !slot->warned) {
             slot->warned = true;
             warning = slot->warning;
+        } else if (*slot->notice && !slot->noticed) {
+            slot->noticed = true;
+            warning = slot->notice;
         }
     }
     pthread_mutex_unlock(&devices->lock);
     return warning;
 }
 
+static void wake_if_due(struct devices *devices) {
+    double wake_at = devices->wake_at;
+    if (wake_at == 0 || clock_seconds() < wake_at)
+        return;
+    pthread_mutex_lock(&devices->lock);
+    devices->wake_at = 0;
+    for (size_t i = 0; i < devices->count; i++)
+        devices->slots[i].resting = false;
+    update_phase(devices);
+    pthread_mutex_unlock(&devices->lock);
+}
+
 /* The first caller after the delay loads the drivers, while the other workers go on computing. */
 bool devices_available(struct devices *devices) {
-    if (!devices || devices->phase == PHASE_NO_DEVICE)
+    if (!devices)
+        return false;
+    wake_if_due(devices);
+    if (devices->phase == PHASE_NO_DEVICE)
         return false;
     if (devices->asked)
         return true;
@@ -344,11 +390,50 @@ static struct slot *take_idle(struct devices *devices) {
     return NULL;
 }
 
-/* Each width and shape is a program of its own, and so gets a test of its own. */
-static bool prepare(const struct devices *devices, struct slot *slot, uint32_t u32s,
-                    enum kernel end, struct search *search) {
+/* For its holder. Only the first note of a device becomes a warning. */
+static void leave_note(struct devices *devices, struct slot *slot, const char *work,
+                       const char *why) {
+    pthread_mutex_lock(&devices->lock);
+    snprintf(slot->note, sizeof slot->note, "leaves %s to the CPU: %s", work, why);
+    char notice[sizeof slot->notice];
+    snprintf(notice, sizeof notice, "%s (%s) %s", slot->entry->info.id, slot->entry->info.name,
+             slot->note);
+    if (!*slot->notice)
+        memcpy(slot->notice, notice, sizeof notice);
+    pthread_mutex_unlock(&devices->lock);
+}
+
+/* For its holder. The planner no longer counts on it either. */
+static void rest(struct devices *devices, struct slot *slot, const char *why) {
+    leave_note(devices, slot, "the search", why);
+    pthread_mutex_lock(&devices->lock);
+    slot->resting = true;
+    if (devices->wake_at == 0)
+        devices->wake_at = clock_seconds() + VERDICT_SECONDS;
+    update_phase(devices);
+    pthread_mutex_unlock(&devices->lock);
+}
+
+/* A card that is full, or another process's alone, is closed again and tried later. */
+static bool open_slot(struct devices *devices, struct slot *slot) {
     struct device *device = &slot->device;
-    if (!device->info && !device_open(device, &slot->entry->info, devices->budget))
+    if (device->info)
+        return device_take_stock(device);
+    if (device_open(device, &slot->entry->info, devices->budget))
+        return true;
+    if (device->failure.code == SYNCHRO_ERROR_MEMORY) {
+        rest(devices, slot, device->failure.message);
+        device_close(device);
+        *device = (struct device){0};
+    }
+    return false;
+}
+
+/* Each width and shape is a program of its own, and so gets a test of its own. */
+static bool prepare(struct devices *devices, struct slot *slot, uint32_t u32s, enum kernel end,
+                    struct search *search) {
+    struct device *device = &slot->device;
+    if (!open_slot(devices, slot))
         return false;
     if (u32s == 0 || u32s % 2 || u32s > MOST_U32S)
         return device_fail(device, SYNCHRO_ERROR_INTERNAL, "no set has %u u32s", u32s);
@@ -363,6 +448,8 @@ static bool prepare(const struct devices *devices, struct slot *slot, uint32_t u
     device_watch(device, search, COMPILING_FACTOR * devices->patience);
     if (selftest_quick(device, end, search))
         slot->tested[u32s / 2] = (uint8_t)end;
+    else if (device->failure.code == SYNCHRO_ERROR_MEMORY && !device->info->shares_memory)
+        rest(devices, slot, device->failure.message);
     device->counters = untested;
     return slot->tested[u32s / 2] >= end;
 }
@@ -405,6 +492,45 @@ struct device *devices_acquire_for(struct search *search, unsigned worker, uint3
     return acquire(search->devices, worker, u32s, KERNEL_COUNT, search);
 }
 
+/* Threads never work beside a device on their own cores, which is there to be tested. */
+static double speed_to_reach(const struct devices *devices) {
+    return devices->exclusive ? devices->least_speed / devices->slowness : devices->least_speed;
+}
+
+static void gauge(const struct devices *devices, struct slot *slot, struct search *search) {
+    struct device *device = &slot->device;
+    struct device_counters ungauged = device->counters;
+    device_watch(device, search, COMPILING_FACTOR * devices->patience);
+    slot->speed = gauge_speed(device, search);
+    slot->gauged_at = clock_seconds();
+    device_watch(device, search, devices->patience);
+    device->counters = ungauged;
+    device_recover(device);
+}
+
+struct device *devices_acquire_if_fast(struct search *search, unsigned worker, uint32_t u32s,
+                                       double sets) {
+    struct devices *devices = search->devices;
+    struct device *device = devices_acquire_for(search, worker, u32s);
+    if (!device || devices->least_speed == 0 || sets < devices->gauge_from)
+        return device;
+    struct slot *slot = &devices->slots[devices_index(devices, device)];
+    if (slot->gauged_at == 0 || clock_seconds() >= slot->gauged_at + VERDICT_SECONDS)
+        gauge(devices, slot, search);
+    bool is_slow = slot->speed > 0 && slot->speed < speed_to_reach(devices);
+    if (device_ok(device) && !is_slow)
+        return device;
+    if (is_slow) {
+        char why[DEVICE_TEXT];
+        snprintf(why, sizeof why, "it has %.2g times a thread's speed (see devices.least-speed)",
+                 slot->speed);
+        rest(devices, slot, why);
+    }
+    slot->ready = false;
+    devices_release(devices, device, 0);
+    return NULL;
+}
+
 struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t u32s) {
     return acquire(search->devices, worker, u32s, FIRST_BLOCK_KERNEL, search);
 }
@@ -431,6 +557,15 @@ void devices_convict(struct search *search, struct device *device, const char *m
     device->wrong = true; /* also if it was retired for another cause */
     retire(devices, &devices->slots[devices_index(devices, device)], search);
     pthread_mutex_unlock(&devices->lock);
+}
+
+double devices_speed(const struct devices *devices, const struct device *device) {
+    return devices->slots[devices_index(devices, device)].speed;
+}
+
+void devices_note_no_room(struct devices *devices, const struct device *device, const char *work) {
+    struct slot *slot = &devices->slots[devices_index(devices, device)];
+    leave_note(devices, slot, work, device->failure.message);
 }
 
 void devices_note_maker(struct devices *devices, const struct device *device, bool kept_pace) {
@@ -469,7 +604,7 @@ bool devices_release(struct devices *devices, struct device *device, uint64_t wo
     struct slot *slot = &devices->slots[devices_index(devices, device)];
     struct search *search = device->search;
     bool done = device_wait_all(device);
-    device_forgive(device);
+    device_recover(device);
     device_watch(device, NULL, devices->patience);
     binding_set(&slot->holder_binding);
     slot->holder_binding.known = false;

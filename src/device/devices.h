@@ -39,6 +39,8 @@ enum devices_tunable {
     DEVICE_PATIENCE,
     DEVICE_PORTION,
     DEVICE_SLOWNESS,
+    LEAST_SPEED,
+    GAUGE_FROM,
 };
 
 extern const struct tunable devices_tunables[];
@@ -72,7 +74,8 @@ cJSON *devices_report(const struct devices *devices);
 
 /* All that follows is thread-safe. */
 
-/* One for each device that failed, then NULL. The text lasts as long as `devices`. */
+/* One for each device that failed or was left out, then NULL. The text lasts as long as `devices`.
+ */
 const char *devices_take_warning(struct devices *devices);
 
 /* Whether devices_acquire may succeed now. Cheap: ask before gathering a batch for it. */
@@ -92,11 +95,19 @@ struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_
 /* The same from the search's devices, with the kernels over blocks tested too, and with waits that
  * its limits bound. NULL also if the search is stopped during the test. */
 struct device *devices_acquire_for(struct search *search, unsigned worker, uint32_t u32s);
+/* The same for work on about so many sets. For long work the device is gauged first. If it is
+ * slower than the thread that would feed it, there is none, and it rests for some seconds. */
+struct device *devices_acquire_if_fast(struct search *search, unsigned worker, uint32_t u32s,
+                                       double sets);
 /* The same, with only the kernels tested that device/leaves.h needs. */
 struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t u32s);
 /* Waits for the queues. True: the results hold, and `work` (in the engine's units) is credited.
  * False: redo the chunk elsewhere. The device is then retired, unless it only lacked room. */
 bool devices_release(struct devices *devices, struct device *device, uint64_t work);
+/* For its holder: the threads that it is worth, or 0 if it has not been gauged. */
+double devices_speed(const struct devices *devices, const struct device *device);
+/* For its holder: tells the user that the device's present failure leaves `work` to the CPU. */
+void devices_note_no_room(struct devices *devices, const struct device *device, const char *work);
 /* Retires a device that nobody holds, for a result that has turned out to be wrong. */
 void devices_convict(struct search *search, struct device *device, const char *message);
 void devices_count_cpu(struct devices *devices, uint64_t work);

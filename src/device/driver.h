@@ -79,8 +79,10 @@ struct queue_news {
     double launch_seconds[DEVICE_MOST_COMMANDS]; /* of each of them, in order */
 };
 
-/* One thread at a time uses a `state`, but not always the same thread. Every failure is
- * SYNCHRO_ERROR_DEVICE. Operations on a queue run in order, and none waits for earlier ones. */
+/* One thread at a time uses a `state`, but not always the same thread. A failure's
+ * `error` has SYNCHRO_ERROR_MEMORY if the device is sound but full, or for `open` also if it is
+ * another process's alone; and else SYNCHRO_ERROR_DEVICE. Operations on a queue run in order, and
+ * none waits for earlier ones. */
 struct driver {
     const char *name;
     /* Describes up to `room` devices in zeroed `infos`. `why` explains any that are missing. */
@@ -94,6 +96,8 @@ struct driver {
      * has now. The queues are empty. */
     synchro_code (*load)(void *state, uint32_t u32s, struct kernel_limits *limits,
                          synchro_error *error);
+    /* What no process has taken, or UINT64_MAX if the driver does not tell. */
+    synchro_code (*free_memory)(void *state, uint64_t *bytes, synchro_error *error);
     synchro_code (*allocate)(void *state, size_t bytes, union device_memory *memory,
                              synchro_error *error);
     void (*release)(void *state, union device_memory memory);

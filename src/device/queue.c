@@ -15,7 +15,7 @@ static const double LOOK_SECONDS = 0.01;
 
 static void record_failure(struct device *device, const synchro_error *error) {
     device_forgive(device); /* a refusal must not hide a real failure */
-    device_fail(device, error->code, "%s", error->message);
+    device_fail(device, SYNCHRO_ERROR_DEVICE, "%s", error->message);
 }
 
 static bool is_broken(const struct device *device) {

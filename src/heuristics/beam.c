@@ -277,7 +277,8 @@ static bool run_on_device(struct beam *b, uint64_t steps) {
     struct search *search = b->search;
     if ((double)b->width * b->table.limbs < devices_tuned(search->tuning, DEVICE_BEAM))
         return false;
-    struct device *device = devices_acquire_for(search, 0, 2 * b->table.limbs);
+    double sets = (double)b->width * (double)steps;
+    struct device *device = devices_acquire_if_fast(search, 0, 2 * b->table.limbs, sets);
     if (!device)
         return false;
     first_level(b);

@@ -4,6 +4,7 @@
 #include "device/selftest.h"
 #include "device/survey.h"
 #include "devices/rig.h"
+#include "search/search.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -188,14 +189,71 @@ Test(cuda, wrong_results_fail_the_self_test) {
     finish(devices);
 }
 
-Test(cuda, running_out_of_memory_retires_the_device) {
+Test(cuda, plans_by_the_memory_that_is_free) {
+    begin();
+    struct devices *devices = rig_devices("auto", NULL, &budget);
+    fake->free_memory = 256 << 10;
+    cr_assert(rig_leaves(devices, 0, 5, 3, 2000));
+    cr_assert_eq(rig_reported(devices, "cuda:0", "chunks_redone"), 0);
+    cr_assert_null(devices_take_warning(devices));
+    finish(devices);
+}
+
+Test(cuda, a_device_that_runs_out_of_memory_at_the_least_work_is_retired) {
     begin();
     struct devices *devices = rig_devices("auto", NULL, &budget);
     cr_assert(rig_leaves(devices, 0, 1, 2, 50));
+    fake->hides_shortage = true;
     fake->free_memory = 1000;
-    cr_assert_not(rig_leaves(devices, 0, 1, 2, 50));
+    for (int tries = 0; tries < 10; tries++)
+        cr_assert_not(rig_leaves(devices, 0, 1, 2, 50));
     expect_one_warning(devices, "cuMemAlloc: out of memory");
+    cr_assert_not(devices_available(devices));
     finish(devices);
+}
+
+static void expect_rest(const char *part) {
+    struct devices *devices = rig_devices("cuda", NULL, &budget);
+    cr_assert_not(rig_leaves(devices, 0, 1, 2, 50));
+    expect_one_warning(devices, part);
+    cr_assert_not(devices_in_use(devices));
+    cr_assert_eq(devices_check(devices, NULL), SYNCHRO_OK);
+    finish(devices);
+}
+
+Test(cuda, a_card_that_another_process_has_taken_or_filled_is_no_failure) {
+    begin();
+    fake->taken = true;
+    expect_rest("another process has the card");
+    fake->taken = false;
+    fake->free_memory = 1000;
+    expect_rest("no room");
+}
+
+/* No device is worth a billion threads, and every one is worth a billionth. */
+Test(cuda, a_slow_device_gets_short_work_only) {
+    begin();
+    fake->largest_group = 1;
+    struct search search;
+    search_init(&search, (struct question){0}, &budget, NULL);
+    search.devices = rig_devices("cuda", NULL, &budget);
+    struct tuning tuning = {0};
+    tuning_set(&tuning, &devices_tunables[LEAST_SPEED], 1e-9);
+    devices_tune(search.devices, &tuning);
+    struct device *device = devices_acquire_if_fast(&search, 0, 2, 1e9);
+    cr_assert(device && devices_speed(search.devices, device) > 0);
+    cr_assert(devices_release(search.devices, device, 1));
+    tuning_set(&tuning, &devices_tunables[LEAST_SPEED], 1e9);
+    devices_tune(search.devices, &tuning);
+    device = devices_acquire_if_fast(&search, 0, 2, 100);
+    cr_assert(device && devices_release(search.devices, device, 1));
+    cr_assert_null(devices_acquire_if_fast(&search, 0, 2, 1e9));
+    expect_one_warning(search.devices, "times a thread's speed");
+    cr_assert_not(devices_in_use(search.devices));
+    cr_assert_eq(devices_check(search.devices, NULL), SYNCHRO_OK);
+    cr_assert_eq(rig_reported(search.devices, "cuda:0", "launches"), 0);
+    search_destroy(&search);
+    finish(search.devices);
 }
 
 Test(cuda, says_why_it_is_missing) {

@@ -51,6 +51,8 @@ STAND_IN cl_int clGetDeviceInfo(cl_device_id device, cl_device_info name, size_t
                                 size_t *size) {
     if (disguise.gpu && name == CL_DEVICE_TYPE)
         return answer(to, room, &(cl_device_type){CL_DEVICE_TYPE_GPU}, sizeof(cl_device_type));
+    if (disguise.gpu && name == CL_DEVICE_HOST_UNIFIED_MEMORY)
+        return answer(to, room, &(cl_bool){CL_FALSE}, sizeof(cl_bool));
     if (disguise.gpu && name == CL_DEVICE_EXTENSIONS)
         return answer(to, room, "cl_khr_pci_bus_info", sizeof "cl_khr_pci_bus_info");
     if (disguise.gpu && name == PCI_BUS_INFO_KHR)

@@ -28,7 +28,7 @@ double rig_reported(const struct devices *devices, const char *id, const char *f
 
 /* The test program stands in for some OpenCL calls, to pass the real device off as another. */
 extern struct disguise {
-    bool gpu;        /* with the PCI address of the first fake CUDA device */
+    bool gpu;        /* with its own memory, and the PCI address of the first fake CUDA device */
     bool no_devices; /* on a platform named rusticl */
     long fail_at;    /* the number of the call that fails, from 1 */
     bool slow_start; /* listing devices takes long enough for another thread to come in */

@@ -1,11 +1,13 @@
 /* The layered search and the beam on devices, against the oracle and the CPU. */
 #include "base/topology.h"
+#include "device/device.h"
 #include "devices/rig.h"
 #include "heuristics/beam.h"
 #include "layered/forced.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -192,17 +194,58 @@ Test(search_on_cuda, stays_exact_whichever_call_fails) {
     finish(devices);
 }
 
-Test(search_on_cuda, the_cpu_takes_over_where_a_device_lacks_room) {
+Test(search_on_cuda, the_cpu_takes_over_with_a_warning_where_a_device_lacks_room) {
     struct fake_cuda *fake = begin_cuda();
     uint64_t threshold = solve(NULL, 100, 2, true);
     double redone = 0, work = 0;
     for (fake->memory = 64 << 10; fake->memory < 4 << 20; fake->memory *= 3) {
         struct devices *devices = rig_devices("cuda", NULL, &budget);
         cr_assert_eq(solve(devices, 100, 2, true), threshold);
-        cr_assert_null(devices_take_warning(devices));
+        const char *warning = devices_take_warning(devices);
+        cr_assert(warning || rig_reported(devices, "cpu", "share") < 1);
+        cr_assert(!warning || strstr(warning, "to the CPU: no room"), "%s", warning);
+        cr_assert_eq(devices_check(devices, NULL), SYNCHRO_OK);
         redone += rig_reported(devices, "cuda:0", "chunks_redone");
         work += rig_reported(devices, "cuda:0", "work");
         finish(devices);
     }
     cr_assert(redone > 0 && work > 0);
+}
+
+/* Returns the device's launches of `join`. The index of these settings takes over a megabyte. */
+static uint64_t joins_with_a_large_index(struct devices *devices) {
+    synchro_automaton *automaton = synchro_automaton_generate("random", 100, 2, 100, 0, NULL);
+    struct trial settings = {0};
+    trial_tune(&settings, devices_tunables, "devices.beam", 1e9);
+    trial_tune(&settings, layered_tunables, "layered.base", 8);
+    trial_tune(&settings, layered_tunables, "layered.root", 4);
+    trial_tune(&settings, layered_tunables, "layered.relaxed-steps", 16);
+    trial_tune(&settings, layered_tunables, "layered.core", 12);
+    trial_tune(&settings, audit_tunables, "audit.device-checks", 64);
+    struct search search;
+    search_init(&search, (struct question){.automaton = automaton}, &budget, pool_new(1));
+    search.devices = devices;
+    search.tuning = &settings.tuning;
+    cr_assert_eq(beam_pass(&search, 4, BEAM_BY_WEIGHT, 0, NULL), SYNCHRO_OK);
+    cr_assert(!layered_search(&search, NULL) && search_settled(&search));
+    cr_assert_eq(search.upper, solve(NULL, 100, 2, true));
+    struct device *device = devices_acquire(devices, 0, 2);
+    cr_assert_not_null(device, "%s", devices_take_warning(devices));
+    uint64_t joins = device->counters.kernels[KERNEL_join].launches;
+    devices_release(devices, device, 0);
+    cr_assert_null(devices_take_warning(devices));
+    pool_free(search.pool);
+    search_destroy(&search);
+    synchro_automaton_free(automaton);
+    finish(devices);
+    return joins;
+}
+
+Test(search_on_cuda, an_index_passes_through_a_small_or_shared_card_in_parts) {
+    struct fake_cuda *fake = begin_cuda();
+    fake->largest_group = 1;
+    fake->free_memory = 600 << 10;
+    cr_assert_gt(joins_with_a_large_index(rig_devices("cuda", NULL, &budget)), 16);
+    fake->hides_shortage = true;
+    cr_assert_gt(joins_with_a_large_index(rig_devices("cuda", NULL, &budget)), 16);
 }

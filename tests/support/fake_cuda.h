@@ -20,7 +20,9 @@ struct fake_cuda {
     long memory, local_memory, largest_group;
     int version, capability; /* as in 13000 and 86 */
     bool integrated;
-    bool stays_failed; /* every call after `fail_at` fails too */
+    bool hides_shortage; /* it reports `memory` as free, as if another process took some later */
+    bool taken;          /* by another process, in exclusive-process mode */
+    bool stays_failed;   /* every call after `fail_at` fails too */
 
     long calls, launches, failures, contexts; /* counted by the double */
 };

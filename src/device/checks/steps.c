@@ -16,13 +16,18 @@ static void run(struct device *device, const struct check_sample *sample, struct
     size_t count = sample->sets.count, limbs = sample->table.limbs, most = SAMPLE_LETTERS * count;
     struct stepper stepper;
     struct device_buffer buffer;
-    stepper_open(&stepper, device, &sample->table, count);
+    stepper_open(&stepper, device, &sample->table,
+                 SAMPLE_LETTERS * ceil_div(count, block_sets(device)));
     device_allocate(device, &buffer, (1 + (count + most) * limbs) * sizeof(u64));
     device_upload(device, 0, &buffer, sizeof(u64), records->given, count * limbs * sizeof(u64));
-    struct device_list from = {&buffer, 1, count}, to = {&buffer, 1 + count * limbs, 0};
-    if (stepper_preimages(&stepper, from, sample->table.ghost, 0, SAMPLE_LETTERS, &to))
-        records->got_count = MIN(to.count, most);
-    device_download(device, 0, records->got, &buffer, to.first_limb * sizeof(u64),
+    struct device_list from = {.sets = {&buffer, 1, count}};
+    struct device_list to = {.sets = {&buffer, 1 + count * limbs, 0}};
+    struct step step = {
+        .from = &from, .count = count, .maps = SAMPLE_LETTERS, .bars_ghosts = true, .to = &to};
+    stepper_step(&stepper, step);
+    if (stepper_settle(&stepper))
+        records->got_count = to.sets.count;
+    device_download(device, 0, records->got, &buffer, to.sets.first_limb * sizeof(u64),
                     records->got_count * limbs * sizeof(u64));
     device_free(device, &buffer);
     stepper_close(&stepper);

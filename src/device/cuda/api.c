@@ -21,8 +21,14 @@ synchro_code cuda_check(const struct cuda_api *api, CUresult result, const char 
                         synchro_error *error) {
     if (result == CUDA_SUCCESS)
         return SYNCHRO_OK;
+    if (result == CUDA_ERROR_DEVICE_UNAVAILABLE)
+        return fail(error, SYNCHRO_ERROR_MEMORY,
+                    "%s: another process has the card, as in exclusive-process mode (%d)", call,
+                    (int)result);
+    synchro_code code = SYNCHRO_ERROR_DEVICE;
+    if (result == CUDA_ERROR_OUT_OF_MEMORY)
+        code = SYNCHRO_ERROR_MEMORY;
     const char *meaning = NULL;
     api->cuGetErrorString(result, &meaning);
-    return fail(error, SYNCHRO_ERROR_DEVICE, "%s: %s (%d)", call, meaning ? meaning : "CUDA error",
-                (int)result);
+    return fail(error, code, "%s: %s (%d)", call, meaning ? meaning : "CUDA error", (int)result);
 }

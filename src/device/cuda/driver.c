@@ -152,6 +152,16 @@ static synchro_code load(void *state, uint32_t u32s, struct kernel_limits *limit
     return SYNCHRO_OK;
 }
 
+static synchro_code free_memory(void *state, uint64_t *bytes, synchro_error *error) {
+    struct cuda *self = state;
+    size_t unused = 0;
+    size_t total = 0;
+    synchro_code code = IN_CONTEXT(self, error, CALL(self, error, cuMemGetInfo, &unused, &total));
+    /* An integrated card's figure leaves out the file cache, which the system would give up. */
+    *bytes = self->info->shares_memory ? UINT64_MAX : unused;
+    return code;
+}
+
 static synchro_code allocate(void *state, size_t bytes, union device_memory *memory,
                              synchro_error *error) {
     struct cuda *self = state;
@@ -284,6 +294,7 @@ const struct driver cuda_driver = {
     .open = open_device,
     .close = close_device,
     .load = load,
+    .free_memory = free_memory,
     .allocate = allocate,
     .release = release,
     .staging = staging_of,

@@ -7,7 +7,7 @@ enum {
     GROUPS_A_UNIT = 64, /* more leaves units idle less often, and makes launches longer */
     LEAST_UNITS = 2,
     LEAST_TEAM_UNITS = 8, /* a GPU's driver may call a whole cluster of them one unit */
-    MOST_GROUPS = 8192,   /* each group of `pack` adds up the counts of all before it */
+    MOST_GROUPS = 8192,
 };
 
 size_t blocks_at_once(const struct device *device) {

@@ -30,10 +30,4 @@ bool blocks_need_local(struct device *device, enum kernel kernel, size_t local_b
 bool buffer_from(struct device *device, struct device_buffer *buffer, const void *data,
                  size_t bytes);
 
-/* Some records of a buffer. */
-struct device_list {
-    const struct device_buffer *buffer;
-    size_t first_limb, count; /* the first is in limbs */
-};
-
 #endif

@@ -2,79 +2,48 @@
 
 #include "base/util.h"
 #include "device/devices.h"
-#include "device/offload/joiner.h"
-#include "device/offload/stepper.h"
 
 #include <assert.h>
 
-struct offload_engine {
-    struct batch_engine engine;
-    struct device *device;
-    struct stepper stepper;
-    struct step_checker checker;
-    struct joiner joiner;
-    struct device_buffer root, lists, batch;
+/* Shares of the room. An index stays on the device if it takes no more than the first. Otherwise
+ * its parts get the second: every batch has the others sent again, so the batch should be large. */
+static const double WHOLE_INDEX_SHARE = 0.7, PARTED_INDEX_SHARE = 0.25;
+
+enum {
+    STEP_LAUNCHES = 4,       /* a step may have so many times the groups of other launches */
+    MOST_STEP_GROUPS = 8192, /* each group of `pack` adds up the counts of all before it */
 };
-
-static struct device_list list_of(const struct offload_engine *self, uint32_t list) {
-    const struct batch_job *job = &self->engine.job;
-    size_t count = self->engine.counts[list];
-    if (list == 0 || list == job->lists)
-        return (struct device_list){list ? &self->batch : &self->root, 0, count};
-    return (struct device_list){&self->lists, (list - 1) * job->list_sets * job->root->limbs,
-                                count};
-}
-
-static bool offload_step(struct batch_engine *engine, uint32_t from, uint32_t first_letter,
-                         uint32_t letters, uint32_t to) {
-    struct offload_engine *self = (struct offload_engine *)engine;
-    assert(batch_step_is_valid(engine, from, first_letter, letters, to));
-    struct device_list out = list_of(self, to);
-    const struct cores *cores = engine->job.cores;
-    uint32_t barred =
-        to == engine->job.lists && cores->skip_ghosts ? cores->table->ghost : UINT32_MAX;
-    bool done =
-        stepper_preimages(&self->stepper, list_of(self, from), barred, first_letter, letters, &out);
-    engine->counts[to] = out.count;
-    return done;
-}
-
-enum batch_verdict device_engine_join(struct batch_engine *engine, const struct plants *plants,
-                                      uint64_t *position) {
-    struct offload_engine *self = (struct offload_engine *)engine;
-    assert(engine->counts[engine->job.lists] + plants->count <= batch_room(&engine->job));
-    return joiner_run(&self->joiner, &self->batch, engine->counts[engine->job.lists], plants,
-                      position);
-}
-
-static void offload_close(struct batch_engine *engine) {
-    struct offload_engine *self = (struct offload_engine *)engine;
-    struct budget *budget = engine->job.search->budget;
-    device_free(self->device, &self->root);
-    device_free(self->device, &self->lists);
-    device_free(self->device, &self->batch);
-    stepper_close(&self->stepper);
-    step_checker_close(&self->checker);
-    joiner_close(&self->joiner);
-    budget_free(budget, engine->counts);
-    budget_free(budget, self);
-}
 
 static bool job_stopped(void *context) {
     const struct batch_job *job = context;
     return *job->abandoned || search_stopped(job->search);
 }
 
-/* Shrinks the batch, and the lists with it, until they fit in all and buffer by buffer. */
-static void fit_job(struct batch_job *job, const struct device *device, double share) {
-    size_t root = MAX(job->root->count, 1), set = device_set_bytes(device);
-    size_t sliced = job->cores->trie.limbs * sizeof(u64) + sizeof(u32),
-           largest = device_room(device);
-    size_t room = (size_t)(share * (double)device_total_room(device));
-    while (job->batch_sets > root &&
-           ((job->lists + 1) * job->list_sets * set + batch_room(job) * (set + sliced) > room ||
-            MAX(job->lists * job->list_sets, batch_room(job) + 1024) * set > largest)) {
-        if (job->list_sets > root && 2 * (size_t)job->lists * job->list_sets > job->batch_sets)
+static size_t index_allowance(const struct trie *trie, size_t room) {
+    size_t whole = trie->cores.count * packed_core_bytes(trie->cores.limbs_each);
+    if ((double)whole <= WHOLE_INDEX_SHARE * (double)room)
+        return whole;
+    return (size_t)(PARTED_INDEX_SHARE * (double)room);
+}
+
+static bool job_fits(const struct device_engine *engine, size_t room) {
+    const struct device *device = engine->joiner.device;
+    const struct batch_job *job = &engine->job;
+    size_t joining = joiner_bytes(&engine->joiner, job->batch_sets, batch_most_plants(job));
+    return lister_bytes(device, job) + joining <= room &&
+           lister_largest_buffer(device, job) <= device_room(device);
+}
+
+/* Shrinks the batch and the lists until they fit. The lists go first while they take about as much
+ * as the batch. */
+static void fit_job(struct device_engine *engine, size_t room) {
+    const struct device *device = engine->joiner.device;
+    struct batch_job *job = &engine->job;
+    size_t root = MAX(job->root->count, 1);
+    size_t step_groups = MIN(STEP_LAUNCHES * blocks_at_once(device), MOST_STEP_GROUPS);
+    job->list_sets = MAX(root, MIN(job->list_sets, step_groups * block_sets(device)));
+    while (job->batch_sets > root && !job_fits(engine, room)) {
+        if (job->list_sets > root && job->lists * job->list_sets > 2 * job->batch_sets)
             job->list_sets = MAX(root, job->list_sets / 8 * 7);
         else
             job->batch_sets = MAX(root, job->batch_sets / 8 * 7);
@@ -82,44 +51,44 @@ static void fit_job(struct batch_job *job, const struct device *device, double s
     }
 }
 
-static bool open_lists(struct offload_engine *self, double share) {
-    struct batch_job *job = &self->engine.job;
-    struct device *device = self->device;
-    size_t set = device_set_bytes(device);
-    buffer_from(device, &self->root, job->root->rows, job->root->count * set);
-    step_checker_open(&self->checker, device, job->search, job->cores->table);
-    fit_job(job, device, share);
-    assert(job->root->count <= job->list_sets && job->list_sets <= job->batch_sets);
-    stepper_open(&self->stepper, device, job->cores->table, job->list_sets);
-    self->stepper.checker = &self->checker;
-    device_allocate(device, &self->lists, (job->lists - 1) * job->list_sets * set);
-    device_allocate(device, &self->batch, batch_room(job) * set);
-    return joiner_reserve(&self->joiner, job->batch_sets, batch_most_plants(job));
-}
-
-struct batch_engine *device_engine_open(const struct batch_job *job, struct device *device,
-                                        double share) {
-    struct budget *budget = job->search->budget;
+bool device_engine_open(struct device_engine *engine, struct device *device,
+                        const struct batch_job *job, double share, lister_on_full *on_full,
+                        void *context) {
     const struct tuning *tuning = job->search->tuning;
-    struct offload_engine *self = budget_alloc(budget, 1, sizeof *self);
-    size_t *counts = budget_alloc(budget, job->lists + 1, sizeof *counts);
-    if (!self || !counts || !stepper_fits(device)) {
-        device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the lists of a search");
-        budget_free(budget, self);
-        budget_free(budget, counts);
-        return NULL;
-    }
-    self->engine = (struct batch_engine){offload_step, offload_close, *job, counts};
-    self->device = device;
-    counts[0] = job->root->count;
+    *engine = (struct device_engine){.job = *job};
+    if (!stepper_fits(device))
+        return device_fail(device, SYNCHRO_ERROR_MEMORY,
+                           "a block of these sets does not fit in its local memory");
+    size_t all = device_total_room(device);
+    size_t room = (size_t)(share * (double)all);
     struct joiner_limits limits = {.candidates = (size_t)devices_tuned(tuning, DEVICE_CANDIDATES),
                                    .fuel = (size_t)devices_tuned(tuning, DEVICE_FUEL),
                                    .page_bytes = (size_t)devices_tuned(tuning, DEVICE_PAGE),
+                                   .index_bytes = index_allowance(&job->cores->trie, room),
                                    .stopped = job_stopped,
-                                   .context = &self->engine.job};
-    limits.index_bytes = SIZE_MAX;
-    if (joiner_open(&self->joiner, device, job->cores, limits) && open_lists(self, share))
-        return &self->engine;
-    offload_close(&self->engine);
-    return NULL;
+                                   .context = &engine->job};
+    size_t before = device->allocated;
+    if (!joiner_open(&engine->joiner, device, job->cores, limits))
+        return false;
+    fit_job(engine, room - MIN(room, device->allocated - before));
+    lister_open(&engine->lister, device, &engine->job, on_full, context);
+    return joiner_reserve(&engine->joiner, engine->job.batch_sets, batch_most_plants(&engine->job));
+}
+
+void device_engine_close(struct device_engine *engine) {
+    lister_close(&engine->lister);
+    joiner_close(&engine->joiner);
+}
+
+enum batch_verdict device_engine_join(struct device_engine *engine, const struct plants *plants,
+                                      uint64_t *position) {
+    struct device_sets *batch = lister_batch(&engine->lister);
+    size_t count = batch->count;
+    assert(count + plants->count <= batch_room(&engine->job));
+    batch->count = 0;
+    enum batch_verdict verdict =
+        joiner_run(&engine->joiner, batch->buffer, count, plants, position);
+    if (verdict == BATCH_MISS && !step_checker_finish(&engine->lister.checker))
+        return BATCH_UNSETTLED;
+    return verdict;
 }

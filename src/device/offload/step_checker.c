@@ -5,13 +5,24 @@
 #include <string.h>
 
 enum {
-    RUN_SETS = 8192,  /* fetched at once: more makes fewer waits, and takes more memory */
-    DEVICE_SPEED = 8, /* times a thread's: its blocks are checked that much more seldom */
+    SAMPLE_SETS = 8192, /* fetched at once: more makes fewer waits, and takes more memory */
+    DEVICE_SPEED = 8,   /* times a thread's: its blocks are checked that much more seldom */
 };
+
+static bool sample_open(struct step_sample *sample, struct budget *budget, uint32_t limbs) {
+    sample->given.limbs = limbs;
+    sample->got.limbs = limbs;
+    return list_resize(&sample->given, budget, SAMPLE_SETS) &&
+           list_resize(&sample->got, budget, SAMPLE_SETS);
+}
+
+static void sample_close(struct step_sample *sample, struct budget *budget) {
+    list_free(&sample->given, budget);
+    list_free(&sample->got, budget);
+}
 
 bool step_checker_open(struct step_checker *checker, struct device *device, struct search *search,
                        const struct table *table) {
-    struct set_list empty = {.limbs = table->limbs};
     *checker = (struct step_checker){
         .device = device,
         .step = {.search = search,
@@ -21,31 +32,32 @@ bool step_checker_open(struct step_checker *checker, struct device *device, stru
                  .scratch = budget_alloc(search->budget, simd_scratch_bytes(table->limbs), 1)},
         .owed = ceil_div(audit_tuned(search, AUDIT_DEVICE_CHECKS), 2),
         .random = search->audit.passed,
-        .given = empty,
-        .got = empty,
-        .expected = empty};
-    if (checker->step.scratch && list_resize(&checker->given, search->budget, RUN_SETS) &&
-        list_resize(&checker->got, search->budget, RUN_SETS) &&
-        list_resize(&checker->expected, search->budget, BLOCK_SETS))
-        return true;
-    return device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the audit of a search");
+        .expected.limbs = table->limbs};
+    bool fits = checker->step.scratch;
+    fits &= sample_open(&checker->coming, search->budget, table->limbs);
+    fits &= sample_open(&checker->arrived, search->budget, table->limbs);
+    fits &= list_resize(&checker->expected, search->budget, BLOCK_SETS);
+    return fits || device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the audit of a search");
 }
 
 void step_checker_close(struct step_checker *checker) {
     if (!checker->device)
         return;
     struct budget *budget = checker->step.search->budget;
+    device_wait(checker->device, 0); /* blocks may still be on their way */
     budget_free(budget, checker->step.scratch);
-    list_free(&checker->given, budget);
-    list_free(&checker->got, budget);
+    sample_close(&checker->coming, budget);
+    sample_close(&checker->arrived, budget);
     list_free(&checker->expected, budget);
 }
 
-static void fetch(struct device *device, struct device_list from, size_t first, size_t count,
+/* Appends them to `to`. */
+static void fetch(struct device *device, struct device_sets from, size_t first, size_t count,
                   struct set_list *to) {
     size_t offset = (from.first_limb + first * to->limbs) * sizeof(u64);
-    device_download(device, 0, to->rows, from.buffer, offset, count * device_set_bytes(device));
-    to->count = count;
+    device_download(device, 0, list_at(to, to->count), from.buffer, offset,
+                    count * device_set_bytes(device));
+    to->count += count;
 }
 
 /* `expected` has no set twice. Both lists are in nearly the same order, so the search is short. */
@@ -66,6 +78,44 @@ static bool same_sets(const struct set_list *expected, const uint64_t *got, size
     return true;
 }
 
+static void compare_arrived(struct step_checker *checker) {
+    struct step_sample *sample = &checker->arrived;
+    size_t given = 0;
+    size_t got = 0;
+    for (size_t i = 0; i < sample->count && device_ok(checker->device); i++) {
+        const struct sampled_block *block = &sample->blocks[i];
+        checker->step.map = block->map;
+        checker->step.kind = block->bars_ghosts ? NEW_PREIMAGES : MAXIMAL_PREIMAGES;
+        checker->expected.count = checked_step_block(&checker->step, list_at(&sample->given, given),
+                                                     block->given, checker->expected.rows);
+        if (!same_sets(&checker->expected, list_at(&sample->got, got), block->got))
+            device_fail_check(checker->device, "audit: a backward step gave wrong sets");
+        given += block->given;
+        got += block->got;
+    }
+    if (device_ok(checker->device))
+        audit_pass(checker->step.search, sample->count);
+    sample->count = 0;
+    sample->given.count = 0;
+    sample->got.count = 0;
+}
+
+bool step_checker_wait(struct step_checker *checker) {
+    compare_arrived(checker);
+    if (!device_wait(checker->device, 0))
+        return false;
+    struct step_sample emptied = checker->arrived;
+    checker->arrived = checker->coming;
+    checker->coming = emptied;
+    return true;
+}
+
+bool step_checker_finish(struct step_checker *checker) {
+    if (step_checker_wait(checker))
+        compare_arrived(checker);
+    return device_ok(checker->device);
+}
+
 static size_t sum(const uint32_t *counts, size_t count) {
     size_t total = 0;
     for (size_t i = 0; i < count; i++)
@@ -73,47 +123,53 @@ static size_t sum(const uint32_t *counts, size_t count) {
     return total;
 }
 
-/* Checks some groups from `first` on, all of one letter. Returns how many: at most `most`. */
-static size_t check_run(struct step_checker *checker, const struct step_launch *launch,
-                        size_t first, size_t most) {
-    struct device *device = checker->device;
-    size_t block = block_sets(device);
-    size_t blocks = ceil_div(launch->from.count, block);
-    size_t letter = launch->first_letter + (launch->first_group + first) / blocks;
-    size_t first_block = (launch->first_group + first) % blocks;
-    size_t groups = MIN(MIN(most, blocks - first_block), RUN_SETS / block);
-    const uint32_t *counts = launch->counts + first;
-
-    size_t given = MIN(groups * block, launch->from.count - first_block * block);
-    fetch(device, launch->from, first_block * block, given, &checker->given);
-    fetch(device, launch->to, sum(launch->counts, first), sum(counts, groups), &checker->got);
-    if (!device_wait(device, 0))
-        return groups;
-
-    checker->step.map = table_map(checker->step.table, (uint32_t)letter);
-    checker->step.kind = launch->bars_ghosts ? NEW_PREIMAGES : MAXIMAL_PREIMAGES;
-    for (size_t i = 0, at = 0; i < groups; at += counts[i++]) {
-        checker->expected.count =
-            checked_step_block(&checker->step, list_at(&checker->given, i * block),
-                               MIN(block, given - i * block), checker->expected.rows);
-        if (!same_sets(&checker->expected, list_at(&checker->got, at), counts[i]))
-            device_fail_check(device, "audit: a backward step gave wrong sets");
-    }
-    if (device_ok(device))
-        audit_pass(checker->step.search, groups);
-    return groups;
+/* In blocks. */
+static size_t sample_room(const struct step_checker *checker) {
+    const struct step_sample *sample = &checker->coming;
+    size_t by_sets = (SAMPLE_SETS - sample->given.count) / block_sets(checker->device);
+    return MIN(SAMPLE_BLOCKS - sample->count, by_sets);
 }
 
-bool step_checker_run(struct step_checker *checker, const struct step_launch *launch) {
+/* Fetches some blocks of one map, from `first` on among those of all maps. Returns how many: at
+ * most `most`. */
+static size_t sample_run(struct step_checker *checker, const struct finished_step *step,
+                         size_t first, size_t most) {
+    struct device *device = checker->device;
+    struct step_sample *sample = &checker->coming;
+    size_t block = block_sets(device);
+    size_t blocks = ceil_div(step->from.count, block);
+    size_t map = first / blocks;
+    size_t first_block = first % blocks;
+    size_t run = MIN(most, blocks - first_block);
+    size_t first_group = map * step->pitch + first_block;
+    size_t given = MIN(run * block, step->from.count - first_block * block);
+    fetch(device, step->from, first_block * block, given, &sample->given);
+    fetch(device, step->to, sum(step->counts, first_group), sum(step->counts + first_group, run),
+          &sample->got);
+    for (size_t i = 0; i < run; i++)
+        sample->blocks[sample->count++] =
+            (struct sampled_block){.map = step->maps + map * checker->step.table->states,
+                                   .bars_ghosts = step->bars_ghosts,
+                                   .given = (uint32_t)MIN(block, given - i * block),
+                                   .got = step->counts[first_group + i]};
+    return run;
+}
+
+void step_checker_sample(struct step_checker *checker, const struct finished_step *step) {
+    size_t blocks = step->map_count * ceil_div(step->from.count, block_sets(checker->device));
+    if (!blocks)
+        return;
     uint32_t period = (uint32_t)MIN(checker->step.period * DEVICE_SPEED, INT32_MAX);
-    size_t due = (launch->groups + random_below(&checker->random, period)) / period;
-    due = MIN(MAX(due, checker->owed), launch->groups);
+    size_t due = (blocks + random_below(&checker->random, period)) / period;
+    due = MIN(MAX(due, checker->owed), blocks);
     checker->owed -= MIN(checker->owed, due);
-    size_t first = random_below(&checker->random, (uint32_t)launch->groups);
-    while (due && device_ok(checker->device)) {
-        size_t checked = check_run(checker, launch, first, MIN(due, launch->groups - first));
-        first = (first + checked) % launch->groups;
-        due -= checked;
+    size_t first = random_below(&checker->random, (uint32_t)blocks);
+    while (due) {
+        if (!sample_room(checker) && !step_checker_wait(checker))
+            return;
+        size_t room = sample_room(checker);
+        size_t sampled = sample_run(checker, step, first, MIN(due, room));
+        first = (first + sampled) % blocks;
+        due -= sampled;
     }
-    return device_ok(checker->device);
 }

@@ -22,7 +22,10 @@ synchro_code opencl_check(cl_int status, const char *call, synchro_error *error)
     };
     if (status == CL_SUCCESS)
         return SYNCHRO_OK;
+    synchro_code code = SYNCHRO_ERROR_DEVICE;
+    if (status == CL_MEM_OBJECT_ALLOCATION_FAILURE)
+        code = SYNCHRO_ERROR_MEMORY;
     if (status < 0 && status > -(cl_int)COUNT_OF(meanings) && meanings[-status])
-        return fail(error, SYNCHRO_ERROR_DEVICE, "%s: %s (%d)", call, meanings[-status], status);
+        return fail(error, code, "%s: %s (%d)", call, meanings[-status], status);
     return fail(error, SYNCHRO_ERROR_DEVICE, "%s: OpenCL error %d", call, status);
 }

@@ -5,12 +5,16 @@
 
 #include <sched.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
 enum {
     MOST_FIXED_U32S = 32, /* wider sets share one program: unrolling no longer pays for them */
     ALL_STAGING_BYTES = DEVICE_QUEUES * DEVICE_STAGING_BYTES,
 };
+
+/* From cl_amd_device_attribute_query: two sizes in KiB, of which the first is all that is free. */
+enum { FREE_MEMORY_AMD = 0x4039 };
 
 /* The host polls this long before it sleeps: waking two threads costs more than a short launch. */
 static const double ALERT_SECONDS = 100e-6;
@@ -31,6 +35,7 @@ struct opencl {
     struct queue queues[DEVICE_QUEUES];
     struct waiter *waiter;
     char *staging;
+    cl_mem pinned; /* that the staging memory is mapped from, if the device has its own memory */
     struct opencl_program programs[MOST_FIXED_U32S + 1]; /* by fixed width, a group a block */
     struct opencl_program solo_program, *loaded;
 };
@@ -41,6 +46,38 @@ static char *map_staging(void) {
     void *pages =
         mmap(NULL, ALL_STAGING_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     return pages == MAP_FAILED ? NULL : pages;
+}
+
+/* A card reaches page-locked memory by itself, so such a transfer runs beside a kernel. */
+static synchro_code pin_staging(struct opencl *self, synchro_error *error) {
+    const struct opencl_api *api = &self->target.api;
+    cl_int status = CL_SUCCESS;
+    self->pinned = api->clCreateBuffer(self->target.context, CL_MEM_ALLOC_HOST_PTR,
+                                       ALL_STAGING_BYTES, NULL, &status);
+    if (status)
+        return opencl_check(status, "clCreateBuffer", error);
+    self->staging = api->clEnqueueMapBuffer(self->queues[0].handle, self->pinned, CL_TRUE,
+                                            CL_MAP_READ | CL_MAP_WRITE, 0, ALL_STAGING_BYTES, 0,
+                                            NULL, NULL, &status);
+    return opencl_check(status, "clEnqueueMapBuffer", error);
+}
+
+static synchro_code open_staging(struct opencl *self, synchro_error *error) {
+    if (!self->target.info->shares_memory)
+        return pin_staging(self, error);
+    self->staging = map_staging();
+    return self->staging ? SYNCHRO_OK : fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory");
+}
+
+static void close_staging(struct opencl *self) {
+    const struct opencl_api *api = &self->target.api;
+    if (self->staging && self->pinned)
+        api->clEnqueueUnmapMemObject(self->queues[0].handle, self->pinned, self->staging, 0, NULL,
+                                     NULL);
+    else if (self->staging)
+        munmap(self->staging, ALL_STAGING_BYTES);
+    if (self->pinned)
+        api->clReleaseMemObject(self->pinned);
 }
 
 static synchro_code open_device(const struct device_info *info, void **state,
@@ -57,8 +94,7 @@ static synchro_code open_device(const struct device_info *info, void **state,
                     &platform, NULL))
         return SYNCHRO_ERROR_DEVICE;
     self->waiter = waiter_new(api);
-    self->staging = map_staging();
-    if (!self->waiter || !self->staging)
+    if (!self->waiter)
         return fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory or threads");
     cl_context_properties properties[] = {CL_CONTEXT_PLATFORM, (cl_context_properties)platform, 0};
     cl_int status = CL_SUCCESS;
@@ -68,7 +104,9 @@ static synchro_code open_device(const struct device_info *info, void **state,
     for (unsigned i = 0; !status && i < DEVICE_QUEUES; i++)
         self->queues[i].handle = api->clCreateCommandQueue(self->target.context, device,
                                                            CL_QUEUE_PROFILING_ENABLE, &status);
-    return opencl_check(status, "clCreateCommandQueue", error);
+    if (status)
+        return opencl_check(status, "clCreateCommandQueue", error);
+    return open_staging(self, error);
 }
 
 static double seconds_of(const struct opencl_api *api, cl_event event) {
@@ -104,6 +142,7 @@ static synchro_code collect(const struct opencl_api *api, struct queue *queue,
 
 static void release_all(struct opencl *self) {
     const struct opencl_api *api = &self->target.api;
+    close_staging(self);
     for (struct queue *queue = self->queues; queue < self->queues + DEVICE_QUEUES; queue++)
         if (queue->handle)
             api->clReleaseCommandQueue(queue->handle);
@@ -112,8 +151,6 @@ static void release_all(struct opencl *self) {
     opencl_program_release(&self->target, &self->solo_program);
     if (self->target.context)
         api->clReleaseContext(self->target.context);
-    if (self->staging)
-        munmap(self->staging, ALL_STAGING_BYTES);
 }
 
 static void close_device(void *state, bool abandoned) {
@@ -135,6 +172,21 @@ static synchro_code load(void *state, uint32_t u32s, struct kernel_limits *limit
         return SYNCHRO_ERROR_DEVICE;
     for (enum kernel kernel = 0; kernel < KERNEL_COUNT; kernel++)
         limits[kernel] = self->loaded->limits[kernel];
+    return SYNCHRO_OK;
+}
+
+/* Only AMD's drivers tell. With the others, a shortage shows when a buffer is first used. */
+static synchro_code free_memory(void *state, uint64_t *bytes, synchro_error *error) {
+    const struct opencl_target *target = &((struct opencl *)state)->target;
+    (void)error;
+    size_t kibibytes[2] = {0};
+    *bytes = UINT64_MAX;
+    if (target->info->shares_memory || !strstr(target->info->platform, "AMD"))
+        return SYNCHRO_OK;
+    cl_int status = target->api.clGetDeviceInfo(target->info->handle, FREE_MEMORY_AMD,
+                                                sizeof kibibytes, kibibytes, NULL);
+    if (status == CL_SUCCESS && kibibytes[0])
+        *bytes = (uint64_t)kibibytes[0] << 10;
     return SYNCHRO_OK;
 }
 
@@ -256,6 +308,7 @@ const struct driver opencl_driver = {
     .open = open_device,
     .close = close_device,
     .load = load,
+    .free_memory = free_memory,
     .allocate = allocate,
     .release = release,
     .staging = staging,

@@ -3,10 +3,9 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "device/cpu/cpu_engine.h"
-#include "device/device.h"
 #include "device/devices.h"
-#include "device/offload/device_engine.h"
 #include "exact/layered/descent.h"
+#include "exact/layered/device_search.h"
 #include "exact/layered/hit.h"
 #include "exact/layered/offload.h"
 #include "exact/layered/planter.h"
@@ -16,33 +15,29 @@
 #include <assert.h>
 #include <math.h>
 
-enum {
-    CLAIMS_A_BATCH = 16, /* of each thread: more evens them out, and steps shorter lists */
-    DEVICE_CLAIMS_A_BATCH = 2,
-};
+enum { CLAIMS_A_BATCH = 16 }; /* of each thread: more evens them out, and steps shorter lists */
 
 struct backward_search {
     struct findings findings;
     struct batch_job job; /* of a thread, whose last list is its share of the batch */
     struct shared_batch shared;
     size_t batch_sets;
-    struct batch_job device_job; /* a thread's sizes before the budget had its say */
-    double chunk_sets;           /* an estimate */
+    struct device_job device_job;
+    double chunk_sets; /* an estimate */
     size_t workers;
-    atomic_bool starved, no_room; /* the last: on a device */
-    _Atomic uint64_t seeds;       /* for the planters */
+    atomic_bool starved;
+    _Atomic uint64_t seeds; /* for the planters */
 };
 
 struct worker {
     struct descent descent;
     struct backward_search *backward;
-    unsigned number;           /* in the pool */
-    struct cpu_joiner *joiner; /* NULL while it feeds a device */
-    struct device *device;     /* that it holds */
+    unsigned number; /* in the pool */
+    struct cpu_joiner *joiner;
+    struct device *device; /* that it has taken, and will feed next */
     bool had_device;
     struct planter planter;
-    struct pending pending, orphans;
-    uint64_t joined; /* sets, by the device */
+    struct claims claims;
 };
 
 int64_t backward_depth(const struct frame *frame, uint32_t relaxed_steps, uint64_t length) {
@@ -53,93 +48,31 @@ static struct search *search_of(const struct backward_search *backward) {
     return backward->job.search;
 }
 
-/* Once the last list has gone into a join, only a claim that has more to come is still pending. */
-static void empty_last_list(struct worker *worker) {
-    struct pending *pending = &worker->pending;
-    struct batch_engine *engine = worker->descent.engine;
-    if (pending->midway)
-        pending->claims[0] = pending->claims[pending->count - 1];
-    pending->count = pending->midway;
-    engine->counts[engine->job.lists] = 0;
-}
-
 static bool hand_in(struct descent *descent) {
     struct worker *worker = (struct worker *)descent;
-    struct set_list sets = cpu_engine_list(descent->engine, descent->engine->job.lists);
+    struct batch_engine *engine = descent->engine;
+    struct set_list sets = cpu_engine_list(engine, engine->job.lists);
     planter_draw(&worker->planter, sets.count);
     if (!shared_batch_add(&worker->backward->shared, worker->joiner, &sets, &worker->planter.plants,
-                          &worker->pending))
+                          &worker->claims.pending))
         return false;
-    empty_last_list(worker);
+    claims_hand_over(&worker->claims);
+    engine->counts[engine->job.lists] = 0;
     return true;
 }
 
-/* Only a miss refutes, and only claims whose every set has been through a join. */
-static bool join_on_device(struct descent *descent) {
-    struct worker *worker = (struct worker *)descent;
-    struct findings *findings = &worker->backward->findings;
-    const struct pending *pending = &worker->pending;
-    const struct plants *plants = &worker->planter.plants;
-    size_t count = descent->engine->counts[descent->engine->job.lists];
-    uint64_t position = NO_POSITION;
-    planter_draw(&worker->planter, count);
-    enum batch_verdict verdict = device_engine_join(descent->engine, plants, &position);
-    worker->joined += verdict == BATCH_UNSETTLED ? 0 : count;
-    if (verdict == BATCH_HIT && !atomic_exchange(&findings->abandoned, true)) {
-        findings->position = position;
-        findings->suspects = *pending;
-        findings->finder = worker->device;
-    }
-    if (verdict != BATCH_MISS)
-        return false;
-    if (!plants_all_found(plants, findings->frame))
-        return device_fail_check(worker->device, "audit: a join missed a planted set");
-    audit_pass(search_of(worker->backward), plants->count);
-    assert(pending->count >= pending->midway);
-    for (size_t i = 0; i + pending->midway < pending->count; i++)
-        chunks_refute(findings->chunks, pending->claims[i]);
-    empty_last_list(worker);
-    return true;
-}
-
-/* Beside threads, a device's batches shrink towards the end, so that all finish together. */
-static bool list_is_ripe(const struct worker *worker) {
-    if (worker->pending.count == MOST_PENDING)
-        return true;
-    if (worker->joiner || worker->backward->workers == 1)
-        return false;
-    size_t held = 0;
-    for (size_t i = 0; i < worker->pending.count; i++)
-        held += worker->pending.claims[i].count;
-    return chunks_ripe(worker->backward->findings.chunks, held);
-}
-
-/* A device counts for as much as all the threads. */
-static size_t claim_size(const struct worker *worker) {
-    const struct backward_search *backward = worker->backward;
+static size_t claim_size(const struct backward_search *backward) {
     double all = (double)backward->findings.chunks->count;
-    double workers = (double)backward->workers;
-    double chunk_sets = fmax(backward->chunk_sets, 1);
-    if (worker->joiner)
-        return (size_t)(fmin((double)backward->batch_sets / chunk_sets, all) / workers /
-                        CLAIMS_A_BATCH);
-    double batch = (double)worker->descent.engine->job.batch_sets / chunk_sets;
-    return (size_t)(fmin(batch, all / fmin(workers, 2)) / DEVICE_CLAIMS_A_BATCH);
-}
-
-/* Claims that a device gave up come first. */
-static bool next_claim(struct worker *worker, struct claim *claim) {
-    if (!worker->orphans.count)
-        return chunks_claim(worker->backward->findings.chunks, claim_size(worker), claim);
-    *claim = worker->orphans.claims[--worker->orphans.count];
-    return true;
+    double batch = (double)backward->batch_sets / fmax(backward->chunk_sets, 1);
+    return (size_t)(fmin(batch, all) / (double)backward->workers / CLAIMS_A_BATCH);
 }
 
 /* A thread tries a device once in a backward search, between two of its claims. */
 static struct device *take_device(struct worker *worker) {
     struct backward_search *backward = worker->backward;
     struct findings *findings = &backward->findings;
-    if (worker->had_device || backward->no_room || !devices_available(search_of(backward)->devices))
+    if (worker->had_device || backward->device_job.closed ||
+        !devices_available(search_of(backward)->devices))
         return NULL;
     double left = backward->chunk_sets * (double)chunks_unclaimed(findings->chunks);
     worker->device = offload_acquire(findings->frame, left, worker->number);
@@ -147,46 +80,40 @@ static struct device *take_device(struct worker *worker) {
     return worker->device;
 }
 
-/* Works until the chunks run out or it is cut short; or on the CPU, until a device is free. */
+/* Works until the chunks run out, it is cut short, or a device is free. */
 static void drain_chunks(struct worker *worker) {
-    struct pending *pending = &worker->pending;
+    struct backward_search *backward = worker->backward;
+    struct pending *pending = &worker->claims.pending;
     struct descent *descent = &worker->descent;
-    struct claim claim;
-    while (next_claim(worker, &claim)) {
-        pending->claims[pending->count++] = claim;
-        pending->midway = true;
-        if (!descend_claim(descent, claim))
+    do {
+        const struct claim *claim =
+            claims_next(&worker->claims, &backward->findings, claim_size(backward));
+        if (!claim)
+            break;
+        if (!descend_claim(descent, *claim))
             return;
         pending->midway = false;
-        if (list_is_ripe(worker) && !descent->on_full(descent))
+        if (pending->count == MOST_PENDING && !hand_in(descent))
             return;
-        if (take_device(worker))
-            break;
-    }
-    descent->on_full(descent);
+    } while (!take_device(worker));
+    hand_in(descent);
 }
 
-/* Runs and closes an engine. False if there is none, or no room for its plants. */
-static bool use_engine(struct worker *worker, struct batch_engine *engine,
-                       bool (*on_full)(struct descent *descent)) {
+/* False if there is no room for the lists or their plants. */
+static bool list_on_cpu(struct worker *worker) {
     struct backward_search *backward = worker->backward;
-    worker->joined = 0;
-    worker->pending.count = 0;
-    worker->pending.midway = false;
+    struct batch_engine *engine = cpu_engine_open(&backward->job);
     if (!engine)
         return false;
-    worker->descent = (struct descent){.engine = engine, .on_full = on_full};
+    worker->descent = (struct descent){.engine = engine, .on_full = hand_in};
     uint64_t seed = mix64(atomic_fetch_add(&backward->seeds, 1));
     bool fits = planter_open(&worker->planter, backward->findings.frame, &engine->job, seed);
     if (fits)
         drain_chunks(worker);
     planter_close(&worker->planter);
     engine->close(engine);
+    claims_give_up(&worker->claims);
     return fits;
-}
-
-static bool is_over(struct backward_search *backward) {
-    return backward->findings.abandoned || search_stopped(search_of(backward));
 }
 
 static void work_on_cpu(struct worker *worker) {
@@ -197,40 +124,16 @@ static void work_on_cpu(struct worker *worker) {
         backward->starved = true;
         return;
     }
-    if (!use_engine(worker, cpu_engine_open(&backward->job), hand_in))
+    if (!list_on_cpu(worker))
         backward->starved = true;
     shared_batch_leave(shared, worker->joiner, !worker->device);
-    worker->joiner = NULL;
 }
 
-static struct batch_engine *open_on_device(struct backward_search *backward,
-                                           struct device *device) {
-    struct search *search = search_of(backward);
-    struct batch_job job = backward->device_job;
-    job.first_plants = audit_tuned(search, AUDIT_DEVICE_CHECKS);
-    job.list_sets *= (size_t)devices_tuned(search->tuning, DEVICE_LIST);
-    if (!runs_solo(device->info))
-        job.batch_sets *= (size_t)devices_tuned(search->tuning, DEVICE_BATCH);
-    job.list_sets = MIN(job.list_sets, job.batch_sets);
-    /* Memory that it shares with the host must also serve the threads and the word of a hit. */
-    bool shared = device->info->shares_memory && backward->workers > 1;
-    return device_engine_open(&job, device, shared ? 0.4 : 0.8);
-}
-
-/* Returns whether the device saw its work through. If not, its open claims become orphans. */
-static bool work_on_device(struct worker *worker) {
-    struct backward_search *backward = worker->backward;
-    struct search *search = search_of(backward);
-    struct device *device = worker->device;
-    audit_rely_on_device(search);
-    struct batch_engine *engine = is_over(backward) ? NULL : open_on_device(backward, device);
-    if (!use_engine(worker, engine, join_on_device) && engine)
-        device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the audit of a search");
-    if (device->failure.code == SYNCHRO_ERROR_MEMORY && !worker->joined)
-        backward->no_room = true;
-    worker->device = NULL;
-    worker->orphans = worker->pending;
-    return devices_release(search->devices, device, worker->joined);
+static bool has_more_to_do(struct worker *worker) {
+    struct findings *findings = &worker->backward->findings;
+    if (findings->abandoned || search_stopped(search_of(worker->backward)))
+        return false;
+    return worker->claims.orphans.count || chunks_unclaimed(findings->chunks);
 }
 
 static void run_worker(void *context, size_t index, unsigned number) {
@@ -238,7 +141,11 @@ static void run_worker(void *context, size_t index, unsigned number) {
     (void)index;
     if (!take_device(&worker))
         work_on_cpu(&worker);
-    if (worker.device && !work_on_device(&worker) && !is_over(worker.backward))
+    if (!worker.device)
+        return;
+    search_on_device(&worker.backward->device_job, worker.device, &worker.claims);
+    worker.device = NULL;
+    if (has_more_to_do(&worker))
         work_on_cpu(&worker);
 }
 
@@ -271,8 +178,8 @@ static void size_job(struct backward_search *backward, const struct shape *shape
     job->list_sets = MAX(root, (size_t)layered_tuned(search, LIST_SETS));
     job->batch_sets = job->list_sets;
     backward->batch_sets = MAX(job->list_sets, wanted_batch(job, shape));
-    backward->device_job = *job;
-    backward->device_job.batch_sets = backward->batch_sets;
+    backward->device_job.job = *job;
+    backward->device_job.job.batch_sets = backward->batch_sets;
     size_t left = budget_left(search->budget);
     while (bytes_needed(job, backward->batch_sets, backward->workers) > left) {
         if (backward->batch_sets > root * backward->workers)
@@ -340,6 +247,10 @@ synchro_code search_backward(const struct frame *frame, const struct shape *shap
         .chunk_sets = shape->sets / (double)chunks->count};
     backward.job.abandoned = &backward.findings.abandoned;
     size_job(&backward, shape);
+    backward.device_job.findings = &backward.findings;
+    backward.device_job.chunk_sets = backward.chunk_sets;
+    backward.device_job.workers = backward.workers;
+    backward.device_job.seeds = &backward.seeds;
     chunks_rewind(chunks);
     size_t open = chunks->open;
 

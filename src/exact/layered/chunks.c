@@ -172,11 +172,6 @@ size_t chunks_unclaimed(struct chunks *chunks) {
     return left;
 }
 
-bool chunks_ripe(struct chunks *chunks, size_t held) {
-    size_t unclaimed = chunks_unclaimed(chunks);
-    return 2 * held >= MAX(unclaimed, chunks->count / 8);
-}
-
 void chunks_refute(struct chunks *chunks, struct claim claim) {
     if (chunks->remote_queue)
         chunks->remote_queue->refute(chunks->remote_queue, chunks->local_length, claim);

@@ -63,8 +63,6 @@ void chunks_rewind(struct chunks *chunks);
 bool chunks_claim(struct chunks *chunks, size_t most, struct claim *claim);
 /* This rank's share of them. */
 size_t chunks_unclaimed(struct chunks *chunks);
-/* Whether a worker that holds so many should join them now, to finish with one rival. */
-bool chunks_ripe(struct chunks *chunks, size_t held);
 void chunks_refute(struct chunks *chunks, struct claim claim);
 
 /* The same on behalf of any rank, which says at what length it has refuted. */

@@ -34,14 +34,19 @@ static bool descend(struct descent *descent, uint32_t from) {
     return true;
 }
 
+void claim_letters(struct claim claim, uint32_t alphabet, uint32_t letters[DESCENT_PREFIX]) {
+    assert(claim.first % claim.count == 0 && claim.letters <= DESCENT_PREFIX);
+    size_t digits = claim.first / claim.count;
+    for (uint32_t i = claim.letters; i--; digits /= alphabet)
+        letters[i] = (uint32_t)(digits % alphabet);
+}
+
 bool descend_claim(struct descent *descent, struct claim claim) {
     struct batch_engine *engine = descent->engine;
-    uint32_t k = engine->job.cores->table->letters, letters[DESCENT_PREFIX], same = 0;
-    assert(claim.first % claim.count == 0);
-    assert(claim.letters < engine->job.lists && claim.letters <= DESCENT_PREFIX);
-    size_t digits = claim.first / claim.count;
-    for (uint32_t i = claim.letters; i--; digits /= k)
-        letters[i] = (uint32_t)(digits % k);
+    assert(claim.letters < engine->job.lists);
+    uint32_t letters[DESCENT_PREFIX];
+    claim_letters(claim, engine->job.cores->table->letters, letters);
+    uint32_t same = 0;
     while (same < MIN(claim.letters, descent->prefix_length) &&
            letters[same] == descent->prefix[same])
         same++;

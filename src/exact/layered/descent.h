@@ -1,4 +1,4 @@
-/* The depth-first backward search of one engine, from the root down to its batch. */
+/* The depth-first backward search of one thread, from the root down to its batch. */
 #ifndef SYNCHRO_EXACT_LAYERED_DESCENT_H
 #define SYNCHRO_EXACT_LAYERED_DESCENT_H
 
@@ -15,6 +15,8 @@ struct descent {
     uint32_t prefix_length, prefix[DESCENT_PREFIX]; /* the letters that made the first lists */
 };
 
+/* The letters that all chunks of a claim take first, from the root on. */
+void claim_letters(struct claim claim, uint32_t alphabet, uint32_t letters[DESCENT_PREFIX]);
 /* Adds the sets of a claim to the batch. False if it was cut short. */
 bool descend_claim(struct descent *descent, struct claim claim);
 

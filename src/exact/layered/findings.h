@@ -4,6 +4,7 @@
 
 #include "exact/layered/chunks.h"
 #include "exact/layered/frame.h"
+#include "exact/layered/shares.h"
 
 enum { MOST_PENDING = 256 };
 
@@ -17,6 +18,7 @@ struct pending {
 struct findings {
     const struct frame *frame;
     struct chunks *chunks;
+    struct shares shares;
     atomic_bool abandoned;
     atomic_bool plant_missed; /* by the threads */
     /* The first hit, written by whoever set `abandoned`. */

@@ -13,7 +13,7 @@ bool offload_is_offered(const struct frame *frame, double sets) {
 struct device *offload_acquire(const struct frame *frame, double sets, unsigned worker) {
     if (!offload_is_offered(frame, sets))
         return NULL;
-    return devices_acquire_for(frame->search, worker, 2 * frame->table.limbs);
+    return devices_acquire_if_fast(frame->search, worker, 2 * frame->table.limbs, sets);
 }
 
 /* The kernel tries every word, whereas threads skip all that begin by dooming every set. */

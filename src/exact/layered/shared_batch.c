@@ -160,8 +160,7 @@ static void add_entries(struct shared_batch *shared, const struct pending *pendi
 /* Beside a device, batches shrink towards the end, so that all finish together. */
 static bool is_ripe(const struct shared_batch *shared) {
     const struct findings *findings = shared->findings;
-    return devices_in_use(findings->frame->search->devices) &&
-           chunks_ripe(findings->chunks, shared->whole_chunks);
+    return shares_are_ripe(&findings->shares, findings->chunks, shared->whole_chunks);
 }
 
 bool shared_batch_add(struct shared_batch *shared, struct cpu_joiner *joiner,

@@ -168,6 +168,8 @@ CUresult cuDeviceGetAttribute(int *pi, CUdevice_attribute attrib, CUdevice dev) 
 CUresult cuDevicePrimaryCtxRetain(CUcontext *pctx, CUdevice dev) {
     API_CALL;
     check_device(dev);
+    if (fake_cuda.taken)
+        return CUDA_ERROR_DEVICE_UNAVAILABLE;
     *pctx = &contexts[dev];
     contexts[dev].references++;
     fake_cuda.contexts++;

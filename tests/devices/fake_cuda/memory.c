@@ -65,6 +65,15 @@ static void destroy(struct object *object) {
     in_use -= allocation->bytes;
 }
 
+CUresult cuMemGetInfo(size_t *free, size_t *total) {
+    API_CALL;
+    (void)objects(); /* requires a context */
+    *total = (size_t)fake_cuda.memory;
+    size_t ours = fake_cuda.hides_shortage ? *total : MIN(*total, (size_t)fake_cuda.free_memory);
+    *free = ours - MIN(ours, in_use);
+    return CUDA_SUCCESS;
+}
+
 CUresult cuMemAlloc(CUdeviceptr *dptr, size_t bytesize) {
     API_CALL;
     REQUIRE(bytesize > 0);
