@@ -11,8 +11,12 @@ struct cover_plan {
 
 /* The local memory of `images` is this, then two bits, a u32 and five u16 for each state. */
 struct cover_memory {
-    u64 members, masks[64], lacks[512]; /* a sample: the last is by row */
-    u32 offsets[64], entries, left_out;
+    u64 lacks[512]; /* by row: the members of the sample without that state */
+    /* The images that join the sample, and the moves that put them in their bits. */
+    u64 members, masks[64];
+    u32 limbs[64], newcomers, moves;
+    u8 turns[64];
+    u32 stretches[128]; /* by item */
     u32 letters[46];
     u32 costless[64], best[64]; /* by turn of a core */
     u32 listed, place;

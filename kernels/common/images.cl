@@ -1,4 +1,4 @@
-/* The cores of a run of words, for each group: a greedy set cover, as in cores/simd/cover.h. A
+/* The cores of a run of words, for each group: the same ones as cores/simd/cover.h makes. A
  * group moves the base by the letters that its words share, and then those fewer rows by the rest
  * of each word. The team works along the rows where it unites them or closes images, and across the
  * rows where it picks states.
@@ -8,6 +8,9 @@
 enum {
     ROW_KEY_BITS = 10, /* a row's number, below what the row is ordered by */
     ROW_KEY = 1 << ROW_KEY_BITS,
+    SAMPLE_IMAGES = 64,
+    ROWS_TOGETHER = SOLO ? 4 : 1,   /* of an item, where images join the sample */
+    CLOSED_TOGETHER = SOLO ? 4 : 1, /* blocks of an item; a row has room for whole fours */
 };
 
 struct cover_team {
@@ -123,55 +126,119 @@ FUNCTION struct image_rows move_images(const struct cover_team *team, struct ima
     return to;
 }
 
-/* Each bit of the sample is the first open image that has this place in its limb. An item takes a
- * stretch of the limbs, and learns from `stretches` which places those before it have. Begins and
- * ends with a barrier. */
-FUNCTION void draw_sample(LOCAL struct cover_memory *memory, GLOBAL const u64 *open, u32 limbs) {
-    LOCAL u64 *stretches = memory->lacks;
-    const u32 length = (limbs + TEAM_SIZE - 1) / TEAM_SIZE;
-    const u32 first = TEAM_ID * length, end = lesser(first + length, limbs);
+/* The bits of the sample that stand for an image. No image before `first_limb` is open, since the
+ * members are not. */
+struct cover_sample {
+    u64 members;
+    u32 first_limb;
+};
+
+FUNCTION u64 turned_left(u64 bits, u32 turn) {
+    return bits << turn % 64 | bits >> (64 - turn) % 64;
+}
+
+/* All but the lowest `count`. */
+FUNCTION u64 bits_after(u64 bits, u32 count) {
+    if (POPCOUNT64(bits) <= count)
+        return 0;
+    for (u32 i = 0; i < count; i++)
+        bits &= bits - 1;
+    return bits;
+}
+
+/* Takes the first open images, one for each free bit of the sample. Those of a limb are listed at
+ * the number of the first. An item searches a stretch of the limbs, and learns from `stretches` how
+ * many come before. Begins and ends with a barrier. */
+FUNCTION void find_newcomers(LOCAL struct cover_memory *memory, struct cover_sample sample,
+                             GLOBAL u64 *open, u32 limbs) {
+    const u32 wanted = POPCOUNT64(~sample.members);
+    const u32 length = (limbs - sample.first_limb + TEAM_SIZE - 1) / TEAM_SIZE;
+    const u32 first = sample.first_limb + TEAM_ID * length, end = lesser(first + length, limbs);
     const bool is_last = TEAM_ID + 1 == TEAM_SIZE;
     TEAM_BARRIER();
-    u64 own = 0;
-    for (u32 w = first; !is_last && w < end && ~own; w++)
-        own |= open[w];
-    stretches[TEAM_ID] = own;
-    if (is_last) {
-        memory->entries = 0;
-        memory->left_out = 0;
-    }
+    u32 own = 0;
+    for (u32 w = first; !is_last && w < end && own < wanted; w++)
+        own += POPCOUNT64(open[w]);
+    memory->stretches[TEAM_ID] = own;
     TEAM_BARRIER();
-    u64 members = 0, left_out = 0;
-    for (u32 item = 0; item < TEAM_ID && ~members; item++)
-        members |= stretches[item];
-    for (u32 w = first; w < end && (~members || !left_out); w++) {
+    u32 found = 0;
+    for (u32 item = 0; item < TEAM_ID && found < wanted; item++)
+        found += memory->stretches[item];
+    for (u32 w = first; w < end && found < wanted; w++) {
         const u64 bits = open[w];
-        if (bits & ~members) {
-            const u32 entry = TEAM_NEXT(&memory->entries);
-            memory->offsets[entry] = w;
-            memory->masks[entry] = bits & ~members;
-        }
-        left_out |= bits & members;
-        members |= bits;
+        if (!bits)
+            continue;
+        const u64 staying = bits_after(bits, wanted - found);
+        memory->limbs[found] = w;
+        memory->masks[found] = bits ^ staying;
+        open[w] = staying;
+        found += POPCOUNT64(bits);
     }
-    if (left_out)
-        TEAM_OR(&memory->left_out, 1);
     if (is_last)
-        memory->members = members;
+        memory->newcomers = lesser(found, wanted);
     TEAM_BARRIER();
 }
 
-FUNCTION void fold_rows(const struct cover_team *team, struct image_rows images) {
-    LOCAL struct cover_memory *memory = team->memory;
-    const u32 entries = memory->entries;
-    TEAM_FOR(row, images.count) {
-        GLOBAL const u64 *bits = (GLOBAL const u64 *)numbered_row(team, images.numbers[row]);
-        u64 held = 0;
-        SCALAR for (u32 i = 0; i < entries; i++) {
-            held |= bits[memory->offsets[i]] & memory->masks[i];
+/* Rewrites that list as moves. Each turns a limb so that one newcomer meets a free bit of the
+ * sample, and takes all that do. A limb has no more moves than newcomers, so none is overwritten.
+ */
+FUNCTION void plan_moves(LOCAL struct cover_memory *memory, u64 members) {
+    u32 moves = 0;
+    for (u32 planned = 0; planned < memory->newcomers;) {
+        const u32 limb = memory->limbs[planned];
+        u64 coming = memory->masks[planned];
+        planned += POPCOUNT64(coming);
+        while (coming) {
+            const u64 vacant = ~members;
+            const u32 turn = (LOWEST_BIT64(vacant) - LOWEST_BIT64(coming)) % 64;
+            const u64 places = turned_left(coming, turn) & vacant;
+            memory->limbs[moves] = limb;
+            memory->masks[moves] = places;
+            memory->turns[moves++] = (u8)turn;
+            members |= places;
+            coming ^= turned_left(places, 64 - turn);
         }
-        memory->lacks[row] = ~held;
     }
+    memory->moves = moves;
+    memory->members = members;
+}
+
+FUNCTION void make_moves(const struct cover_team *team, struct image_rows images, u64 members) {
+    LOCAL struct cover_memory *memory = team->memory;
+    const u32 moves = memory->moves;
+    TEAM_FOR(some, (images.count + ROWS_TOGETHER - 1) / ROWS_TOGETHER) {
+        const u32 first = some * ROWS_TOGETHER;
+        GLOBAL const u64 *bits[ROWS_TOGETHER];
+        u64 held[ROWS_TOGETHER];
+        UNROLL for (u32 r = 0; r < ROWS_TOGETHER; r++) {
+            const u32 row = lesser(first + r, images.count - 1);
+            bits[r] = (GLOBAL const u64 *)numbered_row(team, images.numbers[row]);
+            held[r] = members ? members & ~memory->lacks[row] : 0;
+        }
+        SCALAR for (u32 i = 0; i < moves; i++) {
+            UNROLL for (u32 r = 0; r < ROWS_TOGETHER; r++) {
+                const u64 limb = bits[r][memory->limbs[i]];
+                held[r] |= turned_left(limb, memory->turns[i]) & memory->masks[i];
+            }
+        }
+        UNROLL for (u32 r = 0; r < ROWS_TOGETHER; r++) memory->lacks[first + r] = ~held[r];
+    }
+}
+
+/* With the first open images, as far as there are any. Begins and ends with a barrier. */
+FUNCTION struct cover_sample fill_sample(const struct cover_team *team, struct image_rows images,
+                                         struct cover_sample sample, GLOBAL lanes *open) {
+    LOCAL struct cover_memory *memory = team->memory;
+    find_newcomers(memory, sample, (GLOBAL u64 *)open, team->blocks * (LANE_U32S / 2));
+    if (TEAM_ID == 0)
+        plan_moves(memory, sample.members);
+    TEAM_BARRIER();
+    make_moves(team, images, sample.members);
+    TEAM_BARRIER();
+    sample.members = memory->members;
+    if (memory->moves)
+        sample.first_limb = memory->limbs[memory->moves - 1];
+    return sample;
 }
 
 /* The members of the sample that a core serves, and those that it served before it took its last
@@ -274,32 +341,41 @@ FUNCTION void put_core(const struct cover_team *team, struct image_rows images, 
 }
 
 FUNCTION void close_images(const struct cover_team *team, struct image_rows images, u32 picked,
-                           GLOBAL lanes *open) {
-    TEAM_FOR(block, team->blocks) {
-        const lanes unserved = open[block];
-        if (!lanes_any(unserved))
+                           GLOBAL lanes *open, u32 first_limb) {
+    const u32 first = first_limb / (CLOSED_TOGETHER * LANE_U32S / 2);
+    TEAM_FOR(i, team->blocks / CLOSED_TOGETHER - first) {
+        const u32 block = (first + i) * CLOSED_TOGETHER;
+        lanes all[CLOSED_TOGETHER];
+        lanes any = lanes_fill(0);
+        UNROLL for (u32 b = 0; b < CLOSED_TOGETHER; b++) {
+            all[b] = open[block + b];
+            any = any | all[b];
+        }
+        if (!lanes_any(any))
             continue;
-        lanes all = unserved;
-        for (u32 i = 0; i < picked; i++)
-            all = all & numbered_row(team, images.numbers[team->memory->picks[i]])[block];
-        open[block] = unserved ^ all;
+        for (u32 j = 0; j < picked; j++) {
+            GLOBAL const lanes *row = numbered_row(team, images.numbers[team->memory->picks[j]]);
+            UNROLL for (u32 b = 0; b < CLOSED_TOGETHER; b++) all[b] = all[b] & row[block + b];
+        }
+        UNROLL for (u32 b = 0; b < CLOSED_TOGETHER; b++) open[block + b] = open[block + b] ^ all[b];
     }
 }
 
+/* An image is closed only by a core that it contains, or else joins the sample, which it leaves
+ * only with such a core. */
 FUNCTION void cover_images(const struct cover_team *team, struct image_rows images,
                            GLOBAL lanes *open, u32 word_id, const struct core_sink *sink) {
     LOCAL struct cover_memory *memory = team->memory;
+    const u32 count = team->plan->base_count;
     TEAM_FOR(block, team->blocks) {
-        open[block] = lanes_first(lesser(team->plan->base_count - block * BLOCK, BLOCK));
+        open[block] = lanes_first(lesser(count - lesser(block * BLOCK, count), BLOCK));
     }
-    for (bool whole = false; !whole;) {
-        draw_sample(memory, (GLOBAL const u64 *)open, team->blocks * (LANE_U32S / 2));
-        whole = !memory->left_out;
-        u64 left = memory->members;
-        const u32 enough = whole ? 0 : POPCOUNT64(left) / team->plan->left_share;
-        fold_rows(team, images);
-        TEAM_BARRIER();
-        while (POPCOUNT64(left) > enough) {
+    struct cover_sample sample = {0, 0};
+    for (bool is_last = false; !is_last;) {
+        sample = fill_sample(team, images, sample, open);
+        is_last = ~sample.members != 0;
+        const u32 most_left = is_last ? 0 : SAMPLE_IMAGES / team->plan->left_share;
+        while (POPCOUNT64(sample.members) > most_left) {
             TEAM_BARRIER();
             if (TEAM_ID == 0) {
                 memory->place = ATOMIC_ADD(sink->total, 1);
@@ -307,12 +383,12 @@ FUNCTION void cover_images(const struct cover_team *team, struct image_rows imag
             }
             TEAM_BARRIER();
             const struct narrowing narrowing =
-                narrow_members(memory, images.count, team->plan->core_size, left);
+                narrow_members(memory, images.count, team->plan->core_size, sample.members);
             const u32 picked = pick_rows(team, images.count, narrowing);
-            left &= ~narrowing.served;
+            sample.members &= ~narrowing.served;
             put_core(team, images, picked, word_id, sink);
-            if (!whole)
-                close_images(team, images, picked, open);
+            if (!is_last)
+                close_images(team, images, picked, open, sample.first_limb);
             TEAM_BARRIER();
         }
     }
@@ -325,7 +401,8 @@ KERNEL void images(GLOBAL const struct cover_plan *plan, GLOBAL const u16 *maps,
                    GLOBAL u32 *word_ids, GLOBAL u32 *total, u32 first_word, u32 end_word, u32 tail,
                    u32 group_words, u32 capacity LOCAL_PARAMETER) {
     const u32 n = plan->states, pitch = plan->base_pitch, mark_u32s = n / 32 + 1;
-    const u32 blocks = (plan->base_count + BLOCK - 1) / BLOCK;
+    const u32 together = CLOSED_TOGETHER * BLOCK;
+    const u32 blocks = (plan->base_count + together - 1) / together * CLOSED_TOGETHER;
     LOCAL struct cover_memory *memory = (LOCAL struct cover_memory *)LOCAL_MEMORY;
     LOCAL u32 *reached = (LOCAL u32 *)(memory + 1);
     LOCAL u32 *met = reached + mark_u32s;

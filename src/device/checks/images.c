@@ -39,16 +39,14 @@ static void list_images(struct plain_cover *c) {
     }
 }
 
-/* Returns its members. `whole` tells whether no other image is open. */
-static uint64_t draw_sample(struct plain_cover *c, bool *whole) {
+/* The first images that are not closed. Returns its members. */
+static uint64_t draw_sample(struct plain_cover *c) {
     uint64_t members = 0;
-    *whole = true;
     memset(c->holders, 0, sizeof c->holders);
-    for (size_t i = 0; i < c->sample->sets.count; i++) {
-        uint64_t member = (uint64_t)1 << i % MEMBERS;
-        *whole &= c->closed[i] || !(members & member);
-        if (c->closed[i] || members & member)
+    for (size_t i = 0; i < c->sample->sets.count && ~members; i++) {
+        if (c->closed[i])
             continue;
+        uint64_t member = members + 1;
         members |= member;
         for (uint32_t w = 0; w < GUARD_MAX_LIMBS; w++)
             for (uint64_t bits = c->images[i][w]; bits; bits &= bits - 1)
@@ -78,16 +76,13 @@ static uint64_t pick_core(const struct plain_cover *c, uint64_t served, uint64_t
     return served;
 }
 
-/* One group makes all cores of a word, so they keep their order among the others. */
-static bool seek_core(struct plain_cover *c) {
-    while (c->next_core < c->made->count && c->made->word_ids[c->next_core] != c->word_id)
-        c->next_core++;
-    return c->next_core < c->made->count;
+static bool has_next_core(const struct plain_cover *c) {
+    return c->next_core < c->made->count && c->made->word_ids[c->next_core] == c->word_id;
 }
 
 /* Whether the device's next core is this one. It then closes the images that contain it. */
 static bool take_core(struct plain_cover *c, const uint64_t *core) {
-    if (!seek_core(c))
+    if (!has_next_core(c))
         return false;
     uint64_t got[GUARD_MAX_LIMBS] = {0};
     const uint16_t *rows = core_rows(c->made, c->next_core);
@@ -102,19 +97,19 @@ static bool take_core(struct plain_cover *c, const uint64_t *core) {
 }
 
 static bool word_is_right(struct plain_cover *c) {
-    c->next_core = 0;
     list_images(c);
-    for (bool whole = false; !whole;) {
-        uint64_t left = draw_sample(c, &whole);
-        int enough = whole ? 0 : __builtin_popcountll(left) / COVER_LEFT_SHARE;
-        while (__builtin_popcountll(left) > enough) {
+    for (bool is_last = false; !is_last;) {
+        uint64_t left = draw_sample(c);
+        is_last = left != UINT64_MAX;
+        int most_left = is_last ? 0 : MEMBERS / COVER_LEFT_SHARE;
+        while (__builtin_popcountll(left) > most_left) {
             uint64_t core[GUARD_MAX_LIMBS] = {0};
             left &= ~pick_core(c, left, core);
             if (!take_core(c, core))
                 return false;
         }
     }
-    return !seek_core(c);
+    return !has_next_core(c);
 }
 
 static bool words_are_right(struct covers *covers, struct plain_cover *c) {
@@ -122,6 +117,7 @@ static bool words_are_right(struct covers *covers, struct plain_cover *c) {
     for (c->word_id = FIRST_WORD; right && c->word_id < END_WORD;) {
         uint64_t end = covers_run(covers, c->word_id, END_WORD);
         right = end > c->word_id;
+        c->next_core = 0;
         for (; right && c->word_id < end; c->word_id++)
             right = word_is_right(c);
     }

@@ -79,12 +79,23 @@ static void make_plan(struct covers *c, const struct cover_rule *rule) {
     };
 }
 
-static bool reserve_cores(struct covers *c, size_t capacity) {
+static void free_cores(struct covers *c) {
     struct device *device = c->device;
     device_free(device, &c->guards);
     device_free(device, &c->word_ids);
     core_list_free(&c->made, device->budget);
-    if (!core_list_resize(&c->made, device->budget, capacity))
+    core_list_free(&c->fetched, device->budget);
+    budget_free(device->budget, c->word_places);
+    c->word_places = NULL;
+}
+
+/* Every word has a core, so the capacity bounds the words of a launch too. */
+static bool reserve_cores(struct covers *c, size_t capacity) {
+    struct device *device = c->device;
+    free_cores(c);
+    c->word_places = budget_alloc(device->budget, capacity + 1, sizeof *c->word_places);
+    if (!c->word_places || !core_list_resize(&c->made, device->budget, capacity) ||
+        !core_list_resize(&c->fetched, device->budget, capacity))
         device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the cores of a launch");
     device_allocate(device, &c->guards, capacity * c->plan.guards_each * sizeof(u64));
     return device_allocate(device, &c->word_ids, capacity * sizeof(u32));
@@ -127,7 +138,8 @@ bool covers_open(struct covers *covers, struct device *device, const struct cove
     assert(table->doomed >= table->states);
     *covers = (struct covers){.device = device,
                               .word_cores = MAX(word_cores, 1),
-                              .made.guards_each = guards_for(rule->core_size)};
+                              .made.guards_each = guards_for(rule->core_size),
+                              .fetched.guards_each = guards_for(rule->core_size)};
     if (!covers_fit(device, table->states))
         return device_fail(device, SYNCHRO_ERROR_MEMORY, "a cover does not fit in local memory");
     make_plan(covers, rule);
@@ -141,12 +153,11 @@ bool covers_open(struct covers *covers, struct device *device, const struct cove
 }
 
 void covers_close(struct covers *covers) {
-    struct device_buffer *buffers[] = {&covers->plan_buffer, &covers->maps,   &covers->base,
-                                       &covers->scratch,     &covers->guards, &covers->word_ids,
-                                       &covers->total};
+    struct device_buffer *buffers[] = {&covers->plan_buffer, &covers->maps, &covers->base,
+                                       &covers->scratch, &covers->total};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         device_free(covers->device, buffers[i]);
-    core_list_free(&covers->made, covers->device->budget);
+    free_cores(covers);
 }
 
 /* A group gets as many words as still leaves half a launch of groups. The launches of a range are
@@ -189,7 +200,7 @@ static size_t launch(struct covers *c, const struct word_groups *words) {
 
 /* The index and the joins use a core's word and rows as offsets. */
 static bool cores_in_range(const struct covers *c, const struct word_groups *words) {
-    const struct core_list *cores = &c->made;
+    const struct core_list *cores = &c->fetched;
     uint16_t last_row = guard_row(c->plan.guard_states - 1);
     const uint16_t *rows = core_rows(cores, 0);
     unsigned bad = 0;
@@ -200,16 +211,38 @@ static bool cores_in_range(const struct covers *c, const struct word_groups *wor
     return !bad;
 }
 
+/* One group makes all cores of a word, and they keep their order. */
+static void sort_by_word(struct covers *c, const struct word_groups *words) {
+    const struct core_list *fetched = &c->fetched;
+    uint32_t *places = c->word_places;
+    size_t count = words->end - words->first;
+    memset(places, 0, (count + 1) * sizeof *places);
+    for (size_t i = 0; i < fetched->count; i++)
+        places[fetched->word_ids[i] - words->first + 1]++;
+    for (size_t word = 1; word < count; word++)
+        places[word] += places[word - 1];
+    for (size_t i = 0; i < fetched->count; i++) {
+        size_t place = places[fetched->word_ids[i] - words->first]++;
+        c->made.word_ids[place] = fetched->word_ids[i];
+        memcpy(core_rows(&c->made, place), core_rows(fetched, i),
+               fetched->guards_each * sizeof *fetched->guards);
+    }
+    c->made.count = fetched->count;
+}
+
 static bool fetch_cores(struct covers *c, const struct word_groups *words, size_t count) {
     struct device *device = c->device;
-    struct core_list *made = &c->made;
-    made->count = count;
-    device_download(device, 0, made->guards, &c->guards, 0,
-                    count * made->guards_each * sizeof *made->guards);
-    device_download(device, 0, made->word_ids, &c->word_ids, 0, count * sizeof *made->word_ids);
-    if (device_wait(device, 0) && !cores_in_range(c, words))
-        device_fail_check(device, "a core names a state or a word that does not exist");
-    return device_ok(device);
+    struct core_list *fetched = &c->fetched;
+    fetched->count = count;
+    device_download(device, 0, fetched->guards, &c->guards, 0,
+                    count * fetched->guards_each * sizeof *fetched->guards);
+    device_download(device, 0, fetched->word_ids, &c->word_ids, 0, count * sizeof(u32));
+    if (!device_wait(device, 0))
+        return false;
+    if (!cores_in_range(c, words))
+        return device_fail_check(device, "a core names a state or a word that does not exist");
+    sort_by_word(c, words);
+    return true;
 }
 
 uint64_t covers_run(struct covers *covers, uint64_t first, uint64_t end) {

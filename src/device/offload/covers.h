@@ -10,10 +10,12 @@
 struct covers {
     struct device *device;
     struct cover_plan plan;
-    double word_cores;     /* an estimate, which sizes the launches */
-    uint32_t most_tail;    /* letters in which the words of one group may differ */
-    size_t most_groups;    /* of one launch */
-    struct core_list made; /* by the last launch, in no fixed order */
+    double word_cores;        /* an estimate, which sizes the launches */
+    uint32_t most_tail;       /* letters in which the words of one group may differ */
+    size_t most_groups;       /* of one launch */
+    struct core_list made;    /* by the last launch, in the order of their words */
+    struct core_list fetched; /* the same, as the groups wrote them */
+    uint32_t *word_places;
     struct device_buffer plan_buffer, maps, base, scratch, guards, word_ids, total;
 };
 
