@@ -48,11 +48,6 @@ static void digest_node(const struct trie *trie, const struct trie_node *node, u
     }
 }
 
-static int count_warning(const synchro_progress *progress, void *user) {
-    *(unsigned *)user += progress->warning != NULL;
-    return 0;
-}
-
 static void expect_images_covered(const struct cores *cores, const struct core_list *covers,
                                   uint32_t depth) {
     enum { IMAGES_A_WORD = 3, MOST_LIMBS = 18 };
@@ -122,8 +117,6 @@ static struct digest make_forward(struct devices *devices, struct forward_case c
     search_init(&search, (struct question){.automaton = automaton}, &budget, pool_new(c.threads));
     search.devices = devices;
     search.tuning = &settings.tuning;
-    search.callback = count_warning;
-    search.user = &digest.warnings;
     devices_begin(devices);
 
     struct frame frame;
@@ -134,6 +127,9 @@ static struct digest make_forward(struct devices *devices, struct forward_case c
     cr_assert(forward_side(&frame, &c.shape, &cores, &covers));
     expect_images_covered(&cores, &covers, c.shape.steps - c.shape.carried);
     expect_index_as_on_threads(&frame, &c.shape, &covers, &digest);
+
+    while (devices_take_warning(devices))
+        digest.warnings++;
 
     core_list_free(&covers, &budget);
     cores_free(&cores, &budget);
@@ -241,6 +237,18 @@ Test(forward_on_cuda, a_quarter_of_the_memory_indexes_in_parts) {
     finish(devices);
 }
 
+Test(forward_on_cuda, memory_that_runs_out_shrinks_the_parts) {
+    struct fake_cuda *fake = begin_cuda();
+    fake->largest_group = 1;
+    fake->free_memory = (long)make_forward(NULL, large).bytes / 2;
+    fake->hides_shortage = true;
+    struct devices *devices = rig_devices("cuda", NULL, &budget);
+    struct digest got = make_forward(devices, large);
+    cr_assert_eq(got.warnings, 0);
+    cr_assert_geq(of_kernel(devices, "buckets", "bytes_downloaded"), (double)got.bytes);
+    finish(devices);
+}
+
 Test(forward_on_cuda, covers_that_outgrow_the_device_go_to_it_in_parts) {
     struct fake_cuda *fake = begin_cuda();
     struct forward_case few_endings = {120, 2, {.steps = 11, .carried = 1, .core_size = 7}, 1, ALL};
@@ -276,8 +284,7 @@ Test(forward_on_cuda, the_threads_finish_what_a_lost_device_leaves) {
         fake->launches = 0;
         fake->lost_after = launches;
         devices = rig_devices("cuda", NULL, &budget);
-        make_forward(devices, cases[0]);
-        cr_assert_not_null(devices_take_warning(devices));
+        cr_assert_eq(make_forward(devices, cases[0]).warnings, 1);
         finish(devices);
     }
 }

@@ -79,8 +79,9 @@ static void make_plan(struct covers *c, const struct cover_rule *rule) {
     };
 }
 
-static void free_cores(struct covers *c) {
+static void free_groups(struct covers *c) {
     struct device *device = c->device;
+    device_free(device, &c->scratch);
     device_free(device, &c->guards);
     device_free(device, &c->word_ids);
     core_list_free(&c->made, device->budget);
@@ -92,7 +93,6 @@ static void free_cores(struct covers *c) {
 /* Every word has a core, so the capacity bounds the words of a launch too. */
 static bool reserve_cores(struct covers *c, size_t capacity) {
     struct device *device = c->device;
-    free_cores(c);
     c->word_places = budget_alloc(device->budget, capacity + 1, sizeof *c->word_places);
     if (!c->word_places || !core_list_resize(&c->made, device->budget, capacity) ||
         !core_list_resize(&c->fetched, device->budget, capacity))
@@ -110,14 +110,15 @@ static bool reserve_groups(struct covers *c) {
     struct device *device = c->device;
     double words = (double)word_count(c->plan.letters, c->plan.depth);
     double group_words = (double)word_count(c->plan.letters, c->most_tail);
+    free_groups(c);
     for (;; c->most_groups /= 2) {
         double launch_words = MIN(group_words * (double)c->most_groups, words);
-        device_free(device, &c->scratch);
         device_allocate(device, &c->scratch, c->most_groups * scratch_bytes(c));
         reserve_cores(c, (size_t)(CORES_MARGIN * c->word_cores * launch_words));
         if (device->failure.code != SYNCHRO_ERROR_MEMORY || c->most_groups == 1)
             return device_ok(device);
-        device_forgive(device);
+        free_groups(c);
+        device_recover(device);
     }
 }
 
@@ -154,10 +155,10 @@ bool covers_open(struct covers *covers, struct device *device, const struct cove
 
 void covers_close(struct covers *covers) {
     struct device_buffer *buffers[] = {&covers->plan_buffer, &covers->maps, &covers->base,
-                                       &covers->scratch, &covers->total};
+                                       &covers->total};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         device_free(covers->device, buffers[i]);
-    free_cores(covers);
+    free_groups(covers);
 }
 
 /* A group gets as many words as still leaves half a launch of groups. The launches of a range are

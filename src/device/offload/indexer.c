@@ -126,8 +126,8 @@ static bool reserve_room(struct indexer *indexer, size_t wanted) {
     while (!allocate_room(indexer)) {
         if (device->failure.code != SYNCHRO_ERROR_MEMORY || indexer->room.cores <= LEAST_PART)
             return false;
-        device_forgive(device);
         free_room(indexer);
+        device_recover(device);
         indexer->room = room_for(&indexer->job, indexer->room.cores / 2);
     }
     return true;
@@ -141,8 +141,8 @@ static bool reserve(struct indexer *indexer, size_t wanted) {
     indexer->has_all_covers = bytes <= MIN(device_total_room(device) / 2, device_room(device));
     if (indexer->has_all_covers && reserve_room(indexer, wanted))
         return true;
-    device_forgive(device);
     free_room(indexer);
+    device_recover(device);
     indexer->has_all_covers = false;
     size_t most_referred = (size_t)INT32_MAX >> ceil_log2(indexer->job.endings);
     return reserve_room(indexer, MIN(wanted, most_referred));

@@ -5,7 +5,6 @@
 #include "exact/layered/offload.h"
 
 #include <math.h>
-#include <stdio.h>
 
 static struct search *search_of(const struct sharing *sharing) {
     return sharing->job.frame->search;
@@ -83,14 +82,6 @@ static bool set_working(const struct feeder *feeder, bool working, bool is_unfit
     return is_wanted;
 }
 
-static void warn_of_no_room(const struct feeder *feeder) {
-    const struct device *device = feeder->device;
-    char warning[sizeof device->failure.message + DEVICE_TEXT];
-    snprintf(warning, sizeof warning, "%s leaves %s to the CPU: %s", device->info->id,
-             feeder->sharing->job.name, device->failure.message);
-    search_warn(search_of(feeder->sharing), warning);
-}
-
 static void feed_device(struct feeder *feeder) {
     struct sharing *sharing = feeder->sharing;
     struct search *search = search_of(sharing);
@@ -103,7 +94,7 @@ static void feed_device(struct feeder *feeder) {
     bool kept_pace = set_working(feeder, false, !device_ok(device));
     devices_note_maker(search->devices, device, kept_pace);
     if (device->failure.code == SYNCHRO_ERROR_MEMORY)
-        warn_of_no_room(feeder);
+        devices_note_no_room(search->devices, device, sharing->job.name);
 }
 
 static void run_worker(void *context, size_t index, unsigned worker) {
