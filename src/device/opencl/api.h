@@ -15,7 +15,8 @@
     X(clCreateProgramWithSource) X(clCreateProgramWithBinary) X(clBuildProgram) \
     X(clGetProgramInfo) X(clGetProgramBuildInfo) X(clReleaseProgram) \
     X(clCreateKernel) X(clGetKernelWorkGroupInfo) X(clSetKernelArg) X(clReleaseKernel) \
-    X(clCreateBuffer) X(clReleaseMemObject) X(clEnqueueMapBuffer) X(clEnqueueUnmapMemObject) \
+    X(clCreateBuffer) X(clGetMemObjectInfo) X(clReleaseMemObject) \
+    X(clEnqueueMapBuffer) X(clEnqueueUnmapMemObject) \
     X(clEnqueueWriteBuffer) X(clEnqueueReadBuffer) X(clEnqueueCopyBuffer) X(clEnqueueFillBuffer) \
     X(clEnqueueNDRangeKernel) X(clEnqueueBarrierWithWaitList) \
     X(clFlush) X(clWaitForEvents) X(clGetEventInfo) X(clGetEventProfilingInfo) \

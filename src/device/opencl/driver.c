@@ -10,6 +10,7 @@
 
 enum {
     MOST_FIXED_U32S = 32, /* wider sets share one program: unrolling no longer pays for them */
+    HUGE_BUFFER_BYTES = 4 << 20,
     ALL_STAGING_BYTES = DEVICE_QUEUES * DEVICE_STAGING_BYTES,
 };
 
@@ -40,11 +41,9 @@ struct opencl {
     struct opencl_program solo_program, *loaded;
 };
 
-/* Outside the heap, since an abandoned device keeps it. Pages that no transfer uses cost nothing.
- */
-static char *map_staging(void) {
-    void *pages =
-        mmap(NULL, ALL_STAGING_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+/* Outside the heap, since an abandoned device keeps it. Pages that are not used cost nothing. */
+static void *map_pages(size_t bytes) {
+    void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     return pages == MAP_FAILED ? NULL : pages;
 }
 
@@ -65,7 +64,7 @@ static synchro_code pin_staging(struct opencl *self, synchro_error *error) {
 static synchro_code open_staging(struct opencl *self, synchro_error *error) {
     if (!self->target.info->shares_memory)
         return pin_staging(self, error);
-    self->staging = map_staging();
+    self->staging = map_pages(ALL_STAGING_BYTES);
     return self->staging ? SYNCHRO_OK : fail(error, SYNCHRO_ERROR_DEVICE, "out of host memory");
 }
 
@@ -190,17 +189,38 @@ static synchro_code free_memory(void *state, uint64_t *bytes, synchro_error *err
     return SYNCHRO_OK;
 }
 
+/* A join reads sets all over a batch, which on the host's own cores is slow without huge pages.
+ * NULL leaves the memory to the driver. */
+static void *huge_pages_for(const struct device_info *info, size_t bytes) {
+    if (info->kind != DEVICE_CPU || bytes < HUGE_BUFFER_BYTES)
+        return NULL;
+    void *pages = map_pages(bytes);
+    if (pages)
+        madvise(pages, bytes, MADV_HUGEPAGE);
+    return pages;
+}
+
 static synchro_code allocate(void *state, size_t bytes, union device_memory *memory,
                              synchro_error *error) {
     const struct opencl_target *target = &((struct opencl *)state)->target;
+    void *pages = huge_pages_for(target->info, bytes);
+    cl_mem_flags flags = CL_MEM_READ_WRITE | (pages ? CL_MEM_USE_HOST_PTR : 0);
     cl_int status = CL_SUCCESS;
-    memory->object =
-        target->api.clCreateBuffer(target->context, CL_MEM_READ_WRITE, bytes, NULL, &status);
+    memory->object = target->api.clCreateBuffer(target->context, flags, bytes, pages, &status);
+    if (status && pages)
+        munmap(pages, bytes);
     return opencl_check(status, "clCreateBuffer", error);
 }
 
 static void release(void *state, union device_memory memory) {
-    ((struct opencl *)state)->target.api.clReleaseMemObject(memory.object);
+    const struct opencl_api *api = &((struct opencl *)state)->target.api;
+    void *pages = NULL;
+    size_t bytes = 0;
+    api->clGetMemObjectInfo(memory.object, CL_MEM_HOST_PTR, sizeof pages, &pages, NULL);
+    api->clGetMemObjectInfo(memory.object, CL_MEM_SIZE, sizeof bytes, &bytes, NULL);
+    api->clReleaseMemObject(memory.object);
+    if (pages)
+        munmap(pages, bytes);
 }
 
 static char *staging(void *state, unsigned queue) {
