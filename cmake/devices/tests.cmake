@@ -75,11 +75,13 @@ if(opencl_include)
   endif()
 endif()
 
-# For .ci/drivers.
+# For .ci/drivers, and for measuring.
 if(opencl_include AND NOT SYNCHRO_SANITIZE) # whose runtime allows no preloading
-  add_library(halving_shim MODULE tests/devices/halving_shim.c)
-  target_include_directories(halving_shim SYSTEM PRIVATE ${opencl_include})
-  target_link_libraries(halving_shim PRIVATE ${CMAKE_DL_LIBS})
+  foreach(shim halving_shim weak_shim)
+    add_library(${shim} MODULE tests/devices/${shim}.c)
+    target_include_directories(${shim} SYSTEM PRIVATE ${opencl_include})
+    target_link_libraries(${shim} PRIVATE ${CMAKE_DL_LIBS})
+  endforeach()
 endif()
 
 add_test(NAME devices-command
