@@ -41,19 +41,50 @@ struct micro_entry {
 
 /* Each returns the sets that it took in, or 0 if it failed. */
 
-static uint64_t step_root(struct batch_engine *engine, bool on_cpu) {
-    engine->counts[1] = 0;
-    if (!engine->step(engine, 0, 0, 2, 1))
-        return 0;
-    if (on_cpu) /* the CPU may put a step off until its list is read */
-        (void)cpu_engine_list(engine, 1);
-    return 2 * engine->counts[0];
+static uint64_t time_cpu_step(struct shim_state *state, struct batch_engine *engine) {
+    uint64_t items = 0;
+    while (shim_keep_running(state)) {
+        engine->counts[1] = 0;
+        engine->step(engine, 0, 0, 2, 1);
+        (void)cpu_engine_list(engine, 1); /* a step may be put off until its list is read */
+        items += 2 * engine->counts[0];
+    }
+    return items;
 }
 
-static uint64_t join_on_device(struct batch_engine *engine) {
-    uint64_t position = 0;
-    bool missed = device_engine_join(engine, &(struct plants){0}, &position) == BATCH_MISS;
-    return missed ? engine->counts[engine->job.lists] : 0;
+static uint64_t time_device_step(struct shim_state *state, struct lister *lister) {
+    const struct device_list *root = &lister->lists[0];
+    struct device_list *batch = &lister->lists[lister->job->lists];
+    struct step step = {.from = root, .count = root->sets.count, .maps = 2, .to = batch};
+    uint64_t items = 0;
+    while (shim_keep_running(state)) {
+        batch->sets.count = 0;
+        stepper_step(&lister->stepper, step);
+        if (!stepper_settle(&lister->stepper))
+            return 0;
+        items += step.maps * step.count;
+    }
+    return items;
+}
+
+static bool stop_when_full(void *context) {
+    (void)context;
+    return false;
+}
+
+static uint64_t time_device_join(struct shim_state *state, struct device_engine *engine) {
+    lister_list(&engine->lister, NULL, 0);
+    const struct device_sets *batch = lister_batch(&engine->lister);
+    uint64_t items = 0;
+    while (shim_keep_running(state)) {
+        uint64_t position = 0;
+        enum batch_verdict verdict = joiner_run(&engine->joiner, batch->buffer, batch->count,
+                                                &(struct plants){0}, &position);
+        if (verdict != BATCH_MISS)
+            return 0;
+        items += batch->count;
+    }
+    return items;
 }
 
 /* Filling the batch counts too, since that routes the sets through the trie's root. */
@@ -77,6 +108,31 @@ static uint64_t time_cpu_join(struct shim_state *state, struct batch_engine *eng
     return missed ? items : 0;
 }
 
+static uint64_t time_on_cpu(struct shim_state *state, const struct micro_entry *entry) {
+    struct batch_engine *engine = cpu_engine_open(&entry->session->workload.job);
+    if (!engine)
+        return 0;
+    uint64_t items = 0;
+    if (entry->operation == PREIMAGES)
+        items = time_cpu_step(state, engine);
+    else if (workload_fill(engine))
+        items = time_cpu_join(state, engine);
+    engine->close(engine);
+    return items;
+}
+
+static uint64_t time_on_device(struct shim_state *state, const struct micro_entry *entry,
+                               struct device *device) {
+    const struct batch_job *job = &entry->session->workload.job;
+    struct device_engine engine;
+    uint64_t items = 0;
+    if (device_engine_open(&engine, device, job, 1, stop_when_full, NULL))
+        items = entry->operation == PREIMAGES ? time_device_step(state, &engine.lister)
+                                              : time_device_join(state, &engine);
+    device_engine_close(&engine);
+    return items;
+}
+
 static bool time_engine(struct shim_state *state, const struct micro_entry *entry) {
     struct workload *workload = &entry->session->workload;
     workload->search.devices = entry->devices;
@@ -84,21 +140,10 @@ static bool time_engine(struct shim_state *state, const struct micro_entry *entr
         devices_acquire_for(&workload->search, 0, 2 * workload->frame.table.limbs);
     if (entry->devices && !device)
         return false;
-    struct batch_engine *engine =
-        device ? device_engine_open(&workload->job, device, 1) : cpu_engine_open(&workload->job);
-    uint64_t items = 0, some = engine && (entry->operation != JOIN || workload_fill(engine));
-    if (some && entry->operation == JOIN && !device) {
-        items = some = time_cpu_join(state, engine);
-    } else {
-        while (some && shim_keep_running(state)) {
-            some = entry->operation == JOIN ? join_on_device(engine) : step_root(engine, !device);
-            items += some;
-        }
-    }
+    uint64_t items = device ? time_on_device(state, entry, device) : time_on_cpu(state, entry);
     shim_report(state, items, device ? device->info->name : workload->frame.simd->name);
-    if (engine)
-        engine->close(engine);
-    return (!device || devices_release(entry->devices, device, items)) && some;
+    bool done = !device || devices_release(entry->devices, device, items);
+    return done && items;
 }
 
 /* Both return how many cores they made, or 0 if they failed. */

@@ -22,7 +22,7 @@ synchro_code workload_open(struct workload *workload, uint32_t states, struct bu
                            synchro_error *error);
 void workload_close(struct workload *workload);
 
-/* Lists backward sets into the batch until it is full or they run out. False if a device failed. */
+/* Lists backward sets into the batch until it is full or they run out. False if it was stopped. */
 bool workload_fill(struct batch_engine *engine);
 
 #endif
