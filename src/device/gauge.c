@@ -13,8 +13,10 @@ enum {
     TIMINGS = 3, /* the best counts: the first may compile a kernel, and any may be interrupted */
 };
 
-/* A step of this length hides the cost of its launch. */
-static const double LONG_ENOUGH_SECONDS = 500e-6;
+/* Steps grow until their time follows their size, and so is more than the delay of a launch; or
+ * until they take too long. */
+static const double FOLLOWING_GROWTH = 0.75 * GROWTH;
+static const double LEAST_SECONDS = 500e-6, MOST_SECONDS = 0.03;
 
 /* Seconds for the sample under one map. The scratch memory is the sample's spare limbs. */
 static double time_thread(const struct check_sample *sample, const struct simd *simd) {
@@ -66,14 +68,16 @@ static double time_device(struct device *device, const struct check_sample *samp
     struct device_buffer sets;
     buffer_from(device, &sets, sample->sets.rows, BLOCK_SETS * device_set_bytes(device));
     double best = INFINITY;
+    double shorter = INFINITY;
     for (table.letters = 1; table.letters <= MOST_MAPS; table.letters *= GROWTH) {
         double seconds = device_ok(device) ? time_step(device, &table, &sets) : 0;
         if (!device_ok(device))
             break;
         best = fmin(best, seconds / table.letters);
-        /* A lone block may take that long just to be launched. */
-        if (seconds >= LONG_ENOUGH_SECONDS && table.letters > GROWTH)
+        bool follows = seconds >= FOLLOWING_GROWTH * shorter && seconds >= LEAST_SECONDS;
+        if (follows || seconds >= MOST_SECONDS)
             break;
+        shorter = seconds;
     }
     device_free(device, &sets);
     budget_free(device->budget, table.maps);

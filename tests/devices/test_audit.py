@@ -15,7 +15,8 @@ import launchers
 SYNCHRO = os.environ["SYNCHRO"]
 # The beam is too narrow to find the shortest word, so the exact search has to.
 SEARCH = ["--json", "--threads=1", "--tune=layered.first-beam=8", "--tune=beam.share=0"]
-ON_DEVICE = [*SEARCH, "--backend=opencl", "--tune=layered.ladder=0", "--tune=layered.batch=20000"]
+ON_DEVICE = [*SEARCH, "--backend=opencl", "--tune=layered.ladder=0", "--tune=layered.batch=20000",
+             "--tune=devices.least-speed=0"]
 WITHDRAWN = "all that rests on one is withdrawn"
 
 

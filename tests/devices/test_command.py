@@ -105,7 +105,8 @@ class Solving(unittest.TestCase):
 class Hanging(unittest.TestCase):
     """A launch never ends, and the process must still leave with its bounds."""
 
-    SOLVE = ("solve", "--json", "--engine", "layered", "--tune", "devices.patience=0.02")
+    SOLVE = ("solve", "--json", "--engine", "layered", "--tune", "devices.patience=0.02",
+             "--tune", "devices.least-speed=0")
 
     def setUp(self):
         self.automaton = synchro("generate", "random", "--n", "200", "--seed", "1").stdout

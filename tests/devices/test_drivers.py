@@ -54,7 +54,8 @@ class Driver:
             self.assertEqual(len(expected), count)
             for shape, setting in SHAPES.items():
                 with self.subTest(shape, states=states, options=options, tuning=tuning):
-                    run = synchro(*solve, "--backend", "opencl", "--tune", setting, stdin=automata)
+                    run = synchro(*solve, "--backend", "opencl", "--tune", setting,
+                                  "--tune=devices.least-speed=0", stdin=automata)
                     self.judge_solve(run, expected)
 
     def judge_self_test(self, report):
