@@ -19,11 +19,13 @@ static u32 pitch_for(const struct device *device, size_t sets) {
     return (u32)ceil_div(sets, block_sets(device)) | 1;
 }
 
-/* No list is longer than the batch. More room lets the round of a small batch fill the device. */
-static u32 list_pitch_for(const struct device *device, u32 branches, size_t sets) {
+/* No list is longer than the batch. More room lets the round of a small batch fill the device,
+ * unless it ends with its page anyway. */
+static u32 list_pitch_for(const struct device *device, const struct flat_trie *flat, size_t sets) {
     enum { MOST_BATCHES = 4 };
     size_t batch = pitch_for(device, sets);
-    size_t filling = MIN(blocks_at_once(device) * TASK_BLOCKS, batch * MIN(branches, MOST_BATCHES));
+    size_t batches = MIN(flat->branches, MOST_BATCHES / MAX(flat->pages, 1));
+    size_t filling = MIN(blocks_at_once(device) * TASK_BLOCKS, batches * batch);
     return (u32)MAX(batch, filling) | 1;
 }
 
@@ -32,7 +34,7 @@ size_t router_bytes(const struct device *device, const struct flat_trie *flat, u
     size_t marks = flat->branches * (block_row_bytes(device) + 1) * pitch_for(device, sets);
     size_t list_block = block_sets(device) * (guard_limbs * sizeof(u64) + sizeof(u32));
     list_block += sizeof(struct route_task);
-    return marks + list_pitch_for(device, flat->branches, sets) * list_block;
+    return marks + list_pitch_for(device, flat, sets) * list_block;
 }
 
 bool router_open(struct router *router, struct device *device, const struct flat_trie *flat,
@@ -41,7 +43,7 @@ bool router_open(struct router *router, struct device *device, const struct flat
                               .branches = flat->branches,
                               .guard_limbs = guard_limbs,
                               .pitch = pitch_for(device, sets),
-                              .list_pitch = list_pitch_for(device, flat->branches, sets)};
+                              .list_pitch = list_pitch_for(device, flat, sets)};
     size_t sizes = flat->branches * ceil_div(router->pitch, WINDOW_BLOCKS);
     size_t list_sets = router->list_pitch * block_sets(device);
     router->size_copies = budget_alloc(device->budget, sizes, sizeof *router->size_copies);
