@@ -1,5 +1,5 @@
-/* The device interface of the layered search: coarse operations on lists that stay where they are.
- * The engine names lists by number, and never sees the memory behind them. */
+/* What threads and devices are given for a backward search of the layered engine, and a thread's
+ * steps: coarse operations on lists that are named by number. */
 #ifndef SYNCHRO_DEVICE_BATCH_ENGINE_H
 #define SYNCHRO_DEVICE_BATCH_ENGINE_H
 
@@ -54,7 +54,7 @@ enum batch_verdict {
 struct batch_engine {
     /* Appends to list `to` the preimages of list `from` under some letters; the caller has made
      * sure of room for them all. It may leave out a set that is empty or lies inside one that it
-     * keeps. False if the device failed. */
+     * keeps. False ends the descent. */
     bool (*step)(struct batch_engine *engine, uint32_t from, uint32_t first_letter,
                  uint32_t letters, uint32_t to);
     void (*close)(struct batch_engine *engine);

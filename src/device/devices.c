@@ -462,7 +462,17 @@ static void unpin_holder(const struct devices *devices, struct slot *slot) {
         binding_set(&devices->binding);
 }
 
-/* The kernels before `end` are tested. */
+/* The held device, with the kernels before `end` tested; or NULL, and it is released. */
+static struct device *hand_out(struct devices *devices, struct slot *slot, uint32_t u32s,
+                               enum kernel end, struct search *search) {
+    slot->ready = prepare(devices, slot, u32s, end, search);
+    device_watch(&slot->device, search, devices->patience);
+    if (slot->ready)
+        return &slot->device;
+    devices_release(devices, &slot->device, 0);
+    return NULL;
+}
+
 static struct device *acquire(struct devices *devices, unsigned worker, uint32_t u32s,
                               enum kernel end, struct search *search) {
     if (!devices_available(devices))
@@ -476,12 +486,7 @@ static struct device *acquire(struct devices *devices, unsigned worker, uint32_t
         return NULL;
     if (worker > 0)
         unpin_holder(devices, slot);
-    slot->ready = prepare(devices, slot, u32s, end, search);
-    device_watch(&slot->device, search, devices->patience);
-    if (slot->ready)
-        return &slot->device;
-    devices_release(devices, &slot->device, 0);
-    return NULL;
+    return hand_out(devices, slot, u32s, end, search);
 }
 
 struct device *devices_acquire(struct devices *devices, unsigned worker, uint32_t u32s) {
@@ -508,13 +513,18 @@ static void gauge(const struct devices *devices, struct slot *slot, struct searc
     device_recover(device);
 }
 
-struct device *devices_acquire_if_fast(struct search *search, unsigned worker, uint32_t u32s,
-                                       double sets) {
+static bool calls_for_gauge(const struct devices *devices, double sets) {
+    return devices && devices->least_speed > 0 && sets >= devices->gauge_from;
+}
+
+/* Nothing rests on the gauge's results, so a slow device is spared most of its self-test. */
+static struct device *acquire_gauged(struct search *search, unsigned worker, uint32_t u32s) {
     struct devices *devices = search->devices;
-    struct device *device = devices_acquire_for(search, worker, u32s);
-    if (!device || devices->least_speed == 0 || sets < devices->gauge_from)
-        return device;
+    struct device *device = acquire(devices, worker, u32s, KERNEL_primitives + 1, search);
+    if (!device)
+        return NULL;
     struct slot *slot = &devices->slots[devices_index(devices, device)];
+    slot->ready = false;
     if (slot->gauged_at == 0 || clock_seconds() >= slot->gauged_at + VERDICT_SECONDS)
         gauge(devices, slot, search);
     bool is_slow = slot->speed > 0 && slot->speed < speed_to_reach(devices);
@@ -526,9 +536,31 @@ struct device *devices_acquire_if_fast(struct search *search, unsigned worker, u
                  slot->speed);
         rest(devices, slot, why);
     }
-    slot->ready = false;
     devices_release(devices, device, 0);
     return NULL;
+}
+
+struct device *devices_acquire_if_fast(struct search *search, unsigned worker, uint32_t u32s,
+                                       double sets) {
+    if (!calls_for_gauge(search->devices, sets))
+        return devices_acquire_for(search, worker, u32s);
+    struct device *device = acquire_gauged(search, worker, u32s);
+    if (!device)
+        return NULL;
+    struct slot *slot = &search->devices->slots[devices_index(search->devices, device)];
+    return hand_out(search->devices, slot, u32s, KERNEL_COUNT, search);
+}
+
+bool devices_prove_slow(struct search *search, uint32_t u32s, double sets) {
+    struct devices *devices = search->devices;
+    if (!devices_in_use(devices) || !calls_for_gauge(devices, sets))
+        return false;
+    struct device *device = NULL;
+    for (size_t tries = 0; !device && tries < devices->count; tries++)
+        device = acquire_gauged(search, 0, u32s);
+    if (device)
+        devices_release(devices, device, 0);
+    return !devices_in_use(devices);
 }
 
 struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t u32s) {

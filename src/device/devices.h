@@ -99,7 +99,10 @@ struct device *devices_acquire_for(struct search *search, unsigned worker, uint3
  * slower than the thread that would feed it, there is none, and it rests for some seconds. */
 struct device *devices_acquire_if_fast(struct search *search, unsigned worker, uint32_t u32s,
                                        double sets);
-/* The same, with only the kernels tested that device/leaves.h needs. */
+/* Gauges the devices in use ahead of such work, while none is held. Returns whether that has left
+ * none, so that a plan which counted on them is wrong. */
+bool devices_prove_slow(struct search *search, uint32_t u32s, double sets);
+/* As devices_acquire_for, with only the kernels tested that device/leaves.h needs. */
 struct device *devices_acquire_for_leaves(struct search *search, unsigned worker, uint32_t u32s);
 /* Waits for the queues. True: the results hold, and `work` (in the engine's units) is credited.
  * False: redo the chunk elsewhere. The device is then retired, unless it only lacked room. */

@@ -12,6 +12,8 @@ _Static_assert(GUARD_MAX_LIMBS == 8 && PACKED_BITS == 9 && PACKED_STATES == 7 &&
  */
 static const double PLANNED_FUEL = 0.5;
 
+enum { LEAST_TASKS = 512 }; /* that a launch may have, since each ends in a wait */
+
 static size_t join_local_bytes(const struct joiner *joiner) {
     return picking_local_bytes(joiner->device, joiner->refiner.plan.block_rows);
 }
@@ -27,7 +29,7 @@ bool joiner_open(struct joiner *joiner, struct device *device, const struct core
         return false;
     if (!flat_trie_make(flat, &cores->trie, joiner->pager.page_cores, device->budget))
         return device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the buckets of a join");
-    size_t groups = blocks_at_once(device);
+    size_t groups = MAX(blocks_at_once(device), (size_t)LEAST_TASKS);
     agenda_open(&joiner->agenda, device, groups);
     buffer_from(device, &joiner->paths, flat->paths, flat->path_states * sizeof *flat->paths);
     device_allocate(device, &joiner->tasks, groups * sizeof(struct join_task));

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "device/devices.h"
 #include "exact/layered/backward.h"
 #include "exact/layered/forward.h"
 #include "exact/layered/index.h"
@@ -66,6 +67,10 @@ void pass_shape(struct pass *pass) {
         return;
     size_t left = budget_left(pass->search->budget);
     shape_choose(&pass->frame, pass->length, left, &pass->shape, &pass->failure);
+    if (pass_is_over(pass))
+        return;
+    if (devices_prove_slow(pass->search, 2 * pass->frame.table.limbs, pass->shape.sets))
+        shape_choose(&pass->frame, pass->length, left, &pass->shape, &pass->failure);
 }
 
 void pass_forecast(struct pass *pass) {
