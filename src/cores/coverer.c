@@ -3,6 +3,7 @@
 #include "base/util.h"
 
 #include <assert.h>
+#include <string.h>
 
 /* Each union leaves one row fewer, so a word needs fewer new rows than there are states. */
 static size_t row_limbs(const struct cover_rule *rule) {
@@ -80,9 +81,19 @@ static bool mark_open(struct coverer *c) {
     const struct table *table = c->rule.table;
     const uint64_t *doomed =
         table->doomed < table->states ? level->rows[c->places[table->doomed]] : NULL;
+    const struct sliced_list *base = c->rule.base;
+    size_t limbs = base->blocks * BLOCK_LIMBS;
+    size_t full = base->count / 64;
+    memset(c->open, 0xff, full * sizeof *c->open);
+    for (size_t w = full; w < limbs; w++)
+        c->open[w] = sliced_in_use(base, w);
+    if (!doomed)
+        return base->count;
     uint64_t any = 0;
-    for (size_t w = 0; w < c->rule.base->blocks * BLOCK_LIMBS; w++)
-        any |= c->open[w] = sliced_in_use(c->rule.base, w) & ~(doomed ? doomed[w] : 0);
+    for (size_t w = 0; w < limbs; w++) {
+        c->open[w] &= ~doomed[w];
+        any |= c->open[w];
+    }
     return any;
 }
 

@@ -7,7 +7,7 @@
 
 /* A cover draws a new sample once only this share of the last is left: a larger number draws fewer
  * samples, and makes more cores that suit only the sample. */
-enum { COVER_LEFT_SHARE = 4 };
+enum { COVER_SAMPLE = 64, COVER_LEFT_SHARE = 4 };
 
 /* The images of a sliced list under one word: a row for each state that a core may name. */
 struct images {
