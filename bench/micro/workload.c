@@ -28,7 +28,7 @@ static synchro_code make_cores(struct workload *w, uint64_t length, synchro_erro
         return code;
     struct core_list covers = {0};
     bool made = forward_side(&w->frame, &w->shape, &w->cores, &covers) &&
-                index_cores(&w->frame, &w->shape, &covers, &w->cores.trie);
+                index_cores(&w->frame, &w->shape, &covers, &w->cores);
     core_list_free(&covers, w->search.budget);
     return made ? SYNCHRO_OK : fail_memory(error, "the cores");
 }

@@ -1,7 +1,9 @@
 /* A record of format 1 holds, packed in this order: whether it is finished; the lower bound; the
  * microseconds spent, the threads and the peak memory; the engine, the back end and the reason;
  * whether there is a word, and the word; whether there are chunks, and then their length, tail and
- * letters, and the sizes of alternating runs of open and refuted chunks.
+ * letters, and the sizes of alternating runs of open and refuted chunks. In format 1.1 that
+ * flag may be 2: a division then follows the letters, and the runs go through one part after
+ * another.
  *
  * In an unfinished record the back end is "cpu" only if no device had a part in the proof.
  *
@@ -55,15 +57,30 @@ static struct fingerprint fingerprint(const struct goal *goal, const struct opti
     return key;
 }
 
-static void pack_chunks(struct packer *record, struct ledger *ledger, uint64_t lower) {
+enum stored_chunks { NO_CHUNKS, WHOLE_CHUNKS, DIVIDED_CHUNKS };
+
+static void pack_cut(struct packer *record, const struct resume *resume,
+                     const struct ledger *ledger) {
+    bool is_divided = ledger->cut.division.parts;
+    pack_number(record, is_divided ? DIVIDED_CHUNKS : WHOLE_CHUNKS);
+    pack_number(record, ledger->length);
+    pack_number(record, ledger->cut.tail);
+    pack_number(record, ledger->cut.letters);
+    if (!is_divided)
+        return;
+    pack_division(record, ledger->cut.division);
+    checkpoint_need_format(resume->checkpoint, CHECKPOINT_1_1);
+}
+
+static void pack_chunks(struct packer *record, const struct resume *resume, uint64_t lower) {
+    struct ledger *ledger = resume->run->search.ledger;
     pthread_mutex_lock(&ledger->lock);
     bool live = ledger->count && ledger->length >= lower;
-    pack_number(record, live);
-    if (live) {
-        pack_number(record, ledger->length);
-        pack_number(record, ledger->cut.tail);
-        pack_number(record, ledger->cut.letters);
-    }
+    live &= resume->checkpoint || !ledger->cut.division.parts;
+    if (live)
+        pack_cut(record, resume, ledger);
+    else
+        pack_number(record, NO_CHUNKS);
     bool refuted = false;
     for (size_t first = 0, end = 0; live && first < ledger->count; first = end) {
         while (end < ledger->count && ledger->refuted[end] == refuted)
@@ -75,12 +92,15 @@ static void pack_chunks(struct packer *record, struct ledger *ledger, uint64_t l
 }
 
 static void unpack_chunks(struct unpacker *record, struct ledger *ledger, uint32_t letters) {
-    if (!unpack_number(record, 1))
+    uint64_t stored = unpack_number(record, DIVIDED_CHUNKS);
+    if (stored == NO_CHUNKS)
         return;
     uint64_t length = unpack_number(record, SYNCHRO_NO_WORD - 1);
-    struct cut cut;
+    struct cut cut = {0};
     cut.tail = (uint32_t)unpack_number(record, UINT32_MAX / 4);
     cut.letters = (uint32_t)unpack_number(record, UINT32_MAX);
+    if (stored == DIVIDED_CHUNKS)
+        cut.division = unpack_division(record);
     size_t count = cut_chunks(cut, letters);
     record->failed |= !count || !ledger_reset(ledger, length, cut, count);
     bool refuted = false;
@@ -105,7 +125,7 @@ static struct packer pack_known(const struct resume *resume, bool finished) {
     pack_number(&record, known->word != NULL);
     if (known->word)
         pack_word(&record, known->word, known->upper);
-    pack_chunks(&record, resume->run->search.ledger, finished ? SYNCHRO_NO_WORD : known->lower);
+    pack_chunks(&record, resume, finished ? SYNCHRO_NO_WORD : known->lower);
     return record;
 }
 

@@ -3,7 +3,6 @@
 #include "base/array.h"
 #include "base/error.h"
 #include "base/util.h"
-#include "checkpoint/file.h"
 
 #include <assert.h>
 #include <math.h>
@@ -127,7 +126,7 @@ static bool write_records(struct checkpoint *c) {
     pthread_mutex_lock(&c->lock);
     bool dirty = c->dirty;
     c->dirty = false;
-    checkpoint_file_begin(&content);
+    checkpoint_file_begin(&c->file, &content);
     for (size_t i = 0; dirty && i < c->count; i++) {
         const struct stored *record = &c->records[i];
         pack_number(&content, record->key.halves[0]);
@@ -281,6 +280,12 @@ void checkpoint_put(struct checkpoint *checkpoint, struct packer record) {
         pthread_cond_signal(&c->changed);
     c->dirty = true;
     pthread_mutex_unlock(&c->lock);
+}
+
+void checkpoint_need_format(struct checkpoint *checkpoint, enum checkpoint_format format) {
+    pthread_mutex_lock(&checkpoint->lock);
+    checkpoint->file.format = MAX(checkpoint->file.format, format);
+    pthread_mutex_unlock(&checkpoint->lock);
 }
 
 void checkpoint_forget(struct checkpoint *checkpoint, bool (*doubted)(struct unpacker record)) {

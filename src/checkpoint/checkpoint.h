@@ -5,6 +5,7 @@
 
 #include "base/pack.h"
 #include "base/tuning.h"
+#include "checkpoint/file.h"
 
 #include <synchro/synchro.h>
 
@@ -30,6 +31,8 @@ synchro_code checkpoint_find(struct checkpoint *checkpoint, struct fingerprint k
                              struct unpacker *bytes, synchro_error *error);
 /* Replaces the current record, and takes the packer's bytes. The file follows shortly. */
 void checkpoint_put(struct checkpoint *checkpoint, struct packer record);
+/* Before a record is put that older formats do not have. */
+void checkpoint_need_format(struct checkpoint *checkpoint, enum checkpoint_format format);
 /* Empties the records that `doubted` picks, so that a later run solves their problems anew. */
 void checkpoint_forget(struct checkpoint *checkpoint, bool (*doubted)(struct unpacker record));
 synchro_code checkpoint_refuse(const struct checkpoint *checkpoint, const char *cause,

@@ -14,9 +14,11 @@
 #include <unistd.h>
 
 #define MAGIC "synchro checkpoint "
-#define HEADER MAGIC "1\n"
 
-enum { MAGIC_BYTES = sizeof MAGIC - 1, HEADER_BYTES = sizeof HEADER - 1, SUM_BYTES = 8 };
+enum { MAGIC_BYTES = sizeof MAGIC - 1, SUM_BYTES = 8 };
+
+static const char *const HEADERS[] = {
+    [CHECKPOINT_1] = MAGIC "1\n", [CHECKPOINT_1_1] = MAGIC "1.1\n"};
 
 static uint64_t little_endian(const uint8_t *bytes, size_t size) {
     uint64_t value = 0;
@@ -90,7 +92,16 @@ static bool starts_like(const struct packer *content, const char *text, size_t l
     return !content->size || memcmp(content->bytes, text, MIN(content->size, length)) == 0;
 }
 
-static synchro_code load(const struct checkpoint_file *file, struct packer *content,
+static bool find_format(const struct packer *content, enum checkpoint_format *format) {
+    for (size_t i = 0; i < COUNT_OF(HEADERS); i++) {
+        *format = (enum checkpoint_format)i;
+        if (starts_like(content, HEADERS[i], strlen(HEADERS[i])))
+            return true;
+    }
+    return false;
+}
+
+static synchro_code load(struct checkpoint_file *file, struct packer *content,
                          struct unpacker *body, synchro_error *error) {
     uint8_t block[1 << 14];
     for (;;) {
@@ -108,13 +119,14 @@ static synchro_code load(const struct checkpoint_file *file, struct packer *cont
     *body = unpacker_of("", 0);
     if (!content->size)
         return SYNCHRO_OK;
-    if (!starts_like(content, HEADER, HEADER_BYTES))
+    if (!find_format(content, &file->format))
         return checkpoint_file_refuse(file, "is in a newer format than this Synchro reads", error);
+    size_t header_bytes = strlen(HEADERS[file->format]);
     size_t size = content->size - SUM_BYTES;
-    if (content->size < HEADER_BYTES + SUM_BYTES ||
+    if (content->size < header_bytes + SUM_BYTES ||
         checksum(content->bytes, size) != little_endian(content->bytes + size, SUM_BYTES))
         return checkpoint_file_refuse(file, "is damaged: its checksum is wrong", error);
-    *body = unpacker_of(content->bytes + HEADER_BYTES, size - HEADER_BYTES);
+    *body = unpacker_of(content->bytes + header_bytes, size - header_bytes);
     return SYNCHRO_OK;
 }
 
@@ -142,8 +154,8 @@ void checkpoint_file_close(struct checkpoint_file *file) {
     free(file->folder);
 }
 
-void checkpoint_file_begin(struct packer *content) {
-    pack_bytes(content, HEADER, HEADER_BYTES);
+void checkpoint_file_begin(const struct checkpoint_file *file, struct packer *content) {
+    pack_bytes(content, HEADERS[file->format], strlen(HEADERS[file->format]));
 }
 
 static bool write_all(int descriptor, const uint8_t *bytes, size_t size) {
@@ -168,7 +180,7 @@ static void sync_folder(const struct checkpoint_file *file) {
 synchro_code checkpoint_file_commit(struct checkpoint_file *file, struct packer *content,
                                     synchro_error *error) {
     uint64_t sum = checksum(content->bytes, content->size);
-    assert(content->failed || starts_like(content, HEADER, HEADER_BYTES));
+    assert(content->failed || starts_like(content, MAGIC, MAGIC_BYTES));
     for (int i = 0; i < SUM_BYTES; i++)
         pack_bytes(content, &(uint8_t){(uint8_t)(sum >> 8 * i)}, 1);
     if (content->failed)

@@ -1,5 +1,6 @@
-/* A checkpoint on disk: "synchro checkpoint 1\n", a body, and a checksum of both in eight bytes,
- * lowest first. One process holds it at a time, and replaces it in one step. */
+/* A checkpoint on disk: "synchro checkpoint " and its format on a line, a body, and a checksum of
+ * both in eight bytes, lowest first. One process holds it at a time, and replaces it in one step.
+ */
 #ifndef SYNCHRO_CHECKPOINT_FILE_H
 #define SYNCHRO_CHECKPOINT_FILE_H
 
@@ -7,7 +8,11 @@
 
 #include <synchro/synchro.h>
 
+/* A file has the oldest format that holds its records; api/resume.c says what they add. */
+enum checkpoint_format { CHECKPOINT_1, CHECKPOINT_1_1 };
+
 struct checkpoint_file {
+    enum checkpoint_format format;
     char *name; /* as the user gave it */
     char *path, *draft, *folder;
     int held; /* a descriptor of the present file, which bears the lock */
@@ -21,7 +26,7 @@ synchro_code checkpoint_file_open(struct checkpoint_file *file, const char *name
 void checkpoint_file_close(struct checkpoint_file *file);
 
 /* Pack the body between these two. A failure leaves the earlier file in place. */
-void checkpoint_file_begin(struct packer *content);
+void checkpoint_file_begin(const struct checkpoint_file *file, struct packer *content);
 synchro_code checkpoint_file_commit(struct checkpoint_file *file, struct packer *content,
                                     synchro_error *error);
 

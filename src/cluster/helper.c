@@ -30,6 +30,8 @@ struct helper {
     bool asking, granted;
     struct claim grant;
     size_t unclaimed;
+    bool asking_for_part;
+    uint32_t part;
     uint64_t checks_reported;
 };
 
@@ -61,10 +63,17 @@ static void take_grant(struct helper *helper, struct unpacker *order) {
     uint64_t round = unpack_number(order, UINT64_MAX);
     if (round != helper->round)
         return;
-    helper->grant = unpack_claim(order, LEDGER_MOST_CHUNKS);
+    helper->grant = unpack_claim(order, LEDGER_MOST_CHUNKS, MOST_PARTS);
     helper->unclaimed = unpack_number(order, SIZE_MAX);
     helper->granted = true;
     helper->asking = false;
+}
+
+static void take_dealt_part(struct helper *helper, uint64_t job, struct unpacker *order) {
+    if (job != helper->job)
+        return;
+    helper->part = (uint32_t)unpack_number(order, PART_REFUSED);
+    helper->asking_for_part = false;
 }
 
 static void drop_next_job(struct helper *helper) {
@@ -91,6 +100,9 @@ static void handle(struct helper *helper, const struct message *message) {
         break;
     case ORDER_GRANT:
         take_grant(helper, &order);
+        break;
+    case ORDER_PART:
+        take_dealt_part(helper, job, &order);
         break;
     case ORDER_JOB:
         end_jobs(helper);
@@ -222,14 +234,39 @@ static void report_error(struct helper *helper, enum order order, const synchro_
     report(helper, order, message);
 }
 
-static uint64_t await_next_length(struct remote_queue *remote_queue, uint64_t length) {
-    struct helper *helper = (struct helper *)remote_queue;
+static void hand_in(struct helper *helper) {
     synchro_error error;
-    pthread_mutex_lock(&helper->lock);
     report_audit(helper);
     if (devices_check(helper->search->devices, &error))
         report_error(helper, REPORT_ERROR, &error);
     end_round(helper);
+}
+
+static uint32_t await_part(struct remote_queue *remote_queue, uint64_t length,
+                           uint64_t fingerprint) {
+    struct helper *helper = (struct helper *)remote_queue;
+    pthread_mutex_lock(&helper->lock);
+    hand_in(helper);
+    helper->part = PART_NOT_YET;
+    helper->asking_for_part = false;
+    while (length_is_open(helper, length) && helper->part == PART_NOT_YET) {
+        if (!helper->asking_for_part) {
+            struct packer message = order_begin(helper->job);
+            pack_number(&message, fingerprint);
+            report(helper, REPORT_CORES, message);
+            helper->asking_for_part = true;
+        }
+        await_messages(helper, IDLE_PAUSE);
+    }
+    uint32_t part = length_is_open(helper, length) ? MIN(helper->part, PART_NONE) : PART_NONE;
+    pthread_mutex_unlock(&helper->lock);
+    return part;
+}
+
+static uint64_t await_next_length(struct remote_queue *remote_queue, uint64_t length) {
+    struct helper *helper = (struct helper *)remote_queue;
+    pthread_mutex_lock(&helper->lock);
+    hand_in(helper);
     while (length_is_open(helper, length))
         await_messages(helper, IDLE_PAUSE);
     uint64_t next_length = 0;
@@ -298,7 +335,7 @@ static void do_job(struct helper *helper, synchro_solver *solver) {
 synchro_code helper_serve(struct cluster *cluster, helper_setup setup, void *context,
                           bool (*signalled)(void), synchro_error *error) {
     struct helper helper = {.remote_queue = {cluster->size, claim_chunks, unclaimed_chunks,
-                                             refute_chunks, await_next_length},
+                                             refute_chunks, await_next_length, await_part},
                             .cluster = cluster,
                             .signalled = signalled};
     pthread_mutex_init(&helper.lock, NULL);

@@ -45,13 +45,28 @@ static void grant(struct leader *leader, unsigned rank, struct unpacker *request
     struct packer message = order_begin(leader->job);
     pack_number(&message, round);
     pack_claim(&message, claim);
-    pack_number(&message, chunks_unclaimed(leader->chunks));
+    pack_number(&message, chunks_unclaimed_for(leader->chunks, rank));
     send_to_ranks(leader, rank, rank + 1, ORDER_GRANT, message);
+}
+
+static void deal_part(struct leader *leader, unsigned rank, struct unpacker *request) {
+    uint64_t fingerprint = unpack_number(request, UINT64_MAX);
+    uint32_t part = chunks_take_part(leader->chunks, rank, fingerprint);
+    if (part == PART_REFUSED) {
+        char warning[100];
+        snprintf(warning, sizeof warning,
+                 "rank %u made other cores than rank 0; the other ranks do its share", rank);
+        search_warn(leader->chunks->search, warning);
+    }
+    struct packer message = order_begin(leader->job);
+    pack_number(&message, part);
+    send_to_ranks(leader, rank, rank + 1, ORDER_PART, message);
 }
 
 static void take_refutation(struct leader *leader, unsigned rank, struct unpacker *report) {
     uint64_t length = unpack_number(report, SYNCHRO_NO_WORD - 1);
-    struct claim claim = unpack_claim(report, leader->chunks->count);
+    struct claim claim =
+        unpack_claim(report, leader->chunks->count, cut_parts(leader->chunks->cut));
     if (!report->failed)
         chunks_refute_for(leader->chunks, rank, length, claim);
 }
@@ -131,12 +146,14 @@ static void handle(struct leader *leader, const struct message *message) {
         take_warning(leader, message->from, &report);
     } else if (current && message->tag == REPORT_ASK) {
         grant(leader, message->from, &report);
+    } else if (current && message->tag == REPORT_CORES) {
+        deal_part(leader, message->from, &report);
     } else if (current && message->tag == REPORT_REFUTED) {
         take_refutation(leader, message->from, &report);
     } else if (current && message->tag == REPORT_WORD) {
         take_word(leader, &report);
     } else if (current && message->tag == REPORT_IDLE) {
-        chunks_rewind_for(leader->chunks, message->from);
+        chunks_release(leader->chunks, message->from);
     }
     if (report.failed) {
         error_set(&error, SYNCHRO_ERROR_INTERNAL, "cannot read a message from rank %u",

@@ -26,13 +26,15 @@ void pack_claim(struct packer *message, struct claim claim) {
     pack_number(message, claim.first);
     pack_number(message, claim.count);
     pack_number(message, claim.letters);
+    pack_number(message, claim.part);
 }
 
-struct claim unpack_claim(struct unpacker *message, size_t count) {
+struct claim unpack_claim(struct unpacker *message, size_t count, uint32_t parts) {
     struct claim claim;
     claim.first = unpack_number(message, count);
     claim.count = unpack_number(message, count - claim.first);
     claim.letters = (uint32_t)unpack_number(message, UINT32_MAX);
+    claim.part = (uint32_t)unpack_number(message, parts - 1);
     return claim;
 }
 
@@ -65,8 +67,9 @@ void pack_job(struct packer *message, const struct chunks *chunks) {
     const synchro_automaton *automaton = question->automaton;
     pack_number(message, chunks->length);
     pack_number(message, chunks->search->lower);
-    pack_number(message, chunks->tail);
-    pack_number(message, chunks->letters);
+    pack_number(message, chunks->cut.tail);
+    pack_number(message, chunks->cut.letters);
+    pack_division(message, chunks->cut.division);
     pack_number(message, automaton->states);
     pack_number(message, automaton->letters);
     for (size_t i = 0; i < (size_t)automaton->states * automaton->letters; i++)
@@ -84,6 +87,7 @@ synchro_code unpack_job(struct unpacker *message, struct job *job, struct budget
     job->lower = unpack_number(message, job->length);
     job->cut.tail = (uint32_t)unpack_number(message, UINT32_MAX);
     job->cut.letters = (uint32_t)unpack_number(message, UINT32_MAX);
+    job->cut.division = unpack_division(message);
     uint32_t n = (uint32_t)unpack_number(message, SYNCHRO_MAX_STATES + 1);
     job->automaton.states = n;
     job->automaton.letters = (uint32_t)unpack_number(message, SYNCHRO_MAX_LETTERS);

@@ -16,11 +16,13 @@ enum order {
     ORDER_JOB,   /* a job, which ends the one before */
     ORDER_BOUND, /* the upper bound */
     ORDER_GRANT, /* the round of the request, a claim that may be empty, what is left for a rank */
+    ORDER_PART,  /* the answer of chunks_take_part */
     ORDER_END,
     ORDER_QUIT,
     /* From a helper. */
     REPORT_READY,   /* a code and a message; it answers ORDER_START */
     REPORT_ASK,     /* a round, the most chunks wanted */
+    REPORT_CORES,   /* the fingerprint of its divided cores; it asks for a part */
     REPORT_REFUTED, /* a length, a claim */
     REPORT_AUDIT,   /* further checks passed, and flags of enum finding; before what they are for */
     REPORT_WARNING, /* a text */
@@ -51,8 +53,8 @@ synchro_code order_send(struct cluster *cluster, unsigned first, unsigned end, e
                         struct packer message, synchro_error *error);
 
 void pack_claim(struct packer *message, struct claim claim);
-/* It lies within `count` chunks, or the unpacker has failed. */
-struct claim unpack_claim(struct unpacker *message, size_t count);
+/* It lies within `count` chunks and `parts` parts, or the unpacker has failed. */
+struct claim unpack_claim(struct unpacker *message, size_t count, uint32_t parts);
 void pack_error(struct packer *message, const synchro_error *error);
 /* The message comes to name the rank. */
 synchro_code unpack_error(struct unpacker *message, unsigned rank, synchro_error *error);

@@ -16,8 +16,9 @@ void carry_init(struct carry *carry, const struct table *table, uint32_t letters
 
 void carry_sample(const struct table *table, uint32_t letters, const struct core_list *in,
                   const struct core_list *out, size_t count) {
-    enum { MOST_PARTS = 32 };
-    uint64_t endings = word_count(table->letters, letters), parts = MIN(endings, MOST_PARTS);
+    enum { MOST_SAMPLED_ENDINGS = 32 };
+    uint64_t endings = word_count(table->letters, letters),
+             parts = MIN(endings, MOST_SAMPLED_ENDINGS);
     for (size_t part = 0; part < parts; part++) {
         struct carry carry;
         /* The last letters decide most, so each part has its own. */

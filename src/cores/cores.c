@@ -60,9 +60,7 @@ bool cores_compose(struct cores *cores, struct budget *budget) {
 }
 
 void cores_free(struct cores *cores, struct budget *budget) {
-    budget_free(budget, cores->trie.nodes);
-    budget_free(budget, cores->trie.cores.limbs);
-    budget_free(budget, cores->trie.cores.word_ids);
+    trie_free(&cores->trie, budget);
     core_list_free(&cores->sieve, budget);
     budget_free(budget, cores->shortcuts);
     *cores = (struct cores){0};

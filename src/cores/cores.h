@@ -7,6 +7,7 @@
 #ifndef SYNCHRO_CORES_CORES_H
 #define SYNCHRO_CORES_CORES_H
 
+#include "cores/partition.h"
 #include "cores/trie.h"
 #include "sets/sliced.h"
 #include "sets/table.h"
@@ -22,7 +23,8 @@ struct cores {
     uint32_t depth;
     bool skip_ghosts; /* no shortest word is lost if ghosts stay out of the batch */
     struct trie trie;
-    struct core_list sieve; /* see cores/sieve.h; none if it is empty */
+    const struct partition *partition; /* if the trie holds only its current part; or NULL */
+    struct core_list sieve;            /* see cores/sieve.h; none if it is empty */
     /* The maps of all words of `stride` letters, then of all words of depth % stride letters. */
     uint32_t stride, stride_words;
     uint16_t *shortcuts;

@@ -1,5 +1,12 @@
 #include "cores/trie.h"
 
+void trie_free(struct trie *trie, struct budget *budget) {
+    budget_free(budget, trie->nodes);
+    budget_free(budget, trie->cores.limbs);
+    budget_free(budget, trie->cores.word_ids);
+    *trie = (struct trie){.limbs = trie->limbs};
+}
+
 uint32_t trie_branches(const struct trie *trie, const struct trie_node *node,
                        const struct trie_node **branches, const struct trie_node **rest) {
     uint32_t count = 0;

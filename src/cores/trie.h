@@ -28,6 +28,9 @@ struct candidate {
     uint32_t set, core;
 };
 
+/* Leaves an empty trie with the same `limbs`. */
+void trie_free(struct trie *trie, struct budget *budget);
+
 /* Lists the children of `node` that ask for a state, with those of any rest that was split again,
  * and returns how many: fewer than NO_STATE + 1. `rest` gets the bucket of the other cores, or
  * NULL.

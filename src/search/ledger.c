@@ -1,5 +1,7 @@
 #include "search/ledger.h"
 
+#include "cores/cores.h"
+
 #include <assert.h>
 #include <stdlib.h>
 
@@ -35,11 +37,31 @@ void ledger_clear(struct ledger *ledger) {
 }
 
 size_t cut_chunks(struct cut cut, uint32_t letters) {
-    uint64_t count = 1;
+    uint64_t count = cut_parts(cut);
     for (uint32_t i = 0; i < cut.letters; i++) {
         count *= letters;
         if (letters < 2 || count > LEDGER_MOST_CHUNKS)
             return 0;
     }
     return count;
+}
+
+void pack_division(struct packer *packer, struct division division) {
+    pack_number(packer, division.parts);
+    pack_number(packer, division.base_letters);
+    pack_number(packer, division.steps);
+    pack_number(packer, division.carried);
+    pack_number(packer, division.core_size);
+    pack_number(packer, division.fingerprint);
+}
+
+struct division unpack_division(struct unpacker *unpacker) {
+    struct division division;
+    division.parts = (uint32_t)unpack_number(unpacker, MOST_PARTS);
+    division.base_letters = (uint32_t)unpack_number(unpacker, UINT32_MAX / 4);
+    division.steps = (uint32_t)unpack_number(unpacker, CORES_MAX_DEPTH);
+    division.carried = (uint32_t)unpack_number(unpacker, division.steps);
+    division.core_size = (uint32_t)unpack_number(unpacker, CORE_MAX_STATES);
+    division.fingerprint = unpack_number(unpacker, UINT64_MAX);
+    return division;
 }

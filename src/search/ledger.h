@@ -3,6 +3,8 @@
 #ifndef SYNCHRO_SEARCH_LEDGER_H
 #define SYNCHRO_SEARCH_LEDGER_H
 
+#include "base/pack.h"
+
 #include <pthread.h>
 #include <stdbool.h>
 #include <synchro/synchro.h>
@@ -11,10 +13,23 @@ struct chunks;
 
 enum { LEDGER_MOST_CHUNKS = 1 << 24 };
 
+/* Cores that are indexed in parts (cores/partition.h), and how to make them again. Each chunk is
+ * then refuted once for each part, which says nothing of other cores or of another length. */
+struct division {
+    uint32_t parts; /* 0 if the cores are whole */
+    uint32_t base_letters, steps, carried, core_size;
+    uint64_t fingerprint;
+};
+
 /* A chunk fixes the `letters` letters before the last `tail` letters of a word. */
 struct cut {
     uint32_t tail, letters;
+    struct division division;
 };
+
+static inline uint32_t cut_parts(struct cut cut) {
+    return cut.division.parts ? cut.division.parts : 1;
+}
 
 /* The ranks that help this one. They take chunks from `invite` until `dismiss`. */
 struct helpers {
@@ -32,7 +47,7 @@ struct ledger {
     uint64_t length;
     struct cut cut;
     size_t count;
-    bool *refuted;
+    bool *refuted;  /* the chunks of one part after another */
     bool inherited; /* from an earlier run */
     bool unusable;  /* the engine could not work with this cut */
 
@@ -53,7 +68,11 @@ bool ledger_reset(struct ledger *ledger, uint64_t length, struct cut cut, size_t
 /* Forgets every refuted chunk. */
 void ledger_clear(struct ledger *ledger);
 
-/* How many chunks a cut gives over `letters` letters; 0 if that is past LEDGER_MOST_CHUNKS. */
+/* How many chunks a cut gives over `letters` letters, in all its parts; 0 if that is past
+ * LEDGER_MOST_CHUNKS. */
 size_t cut_chunks(struct cut cut, uint32_t letters);
+
+void pack_division(struct packer *packer, struct division division);
+struct division unpack_division(struct unpacker *unpacker);
 
 #endif

@@ -36,6 +36,7 @@ class Checkpoints(LongCase):
             threads, memory = moments.choice([1, 2, 3]), moments.choice(["64M", "1G"])
             tuning = [f"--tune=layered.{name}={moments.choice([0, 1e300])}"
                       for name in ("ladder", "ghosts")]
+            tuning.append(f"--tune=layered.parts={moments.choice([1, 3])}")
             process = self.launch(*files, *CHUNKY, *tuning, f"--threads={threads}",
                                   f"--memory={memory}")
             kills += self.await_writes(process, moments.randint(1, 3))
@@ -45,6 +46,21 @@ class Checkpoints(LongCase):
         resumed = self.resume(*files, *CHUNKY)
         self.assertEqual(answers(resumed), answers(self.results("solve", *files)))
         self.assertTrue(resumed[0]["resumed"])
+
+    def test_divided_cores_are_resumed_under_other_settings(self):
+        automaton = self.automata("a", 150, 1)
+        (expected,) = self.results("solve", automaton)
+        self.resume(automaton, "--engine=sz2022", "--time-limit", 1e-6, code=3)
+        self.assertTrue(self.content().startswith(b"synchro checkpoint 1\n"))
+        divided = [*CHUNKY, "--tune=layered.parts=8", "--tune=layered.first-beam=3000"]
+        process = self.launch(automaton, *divided, "--tune=layered.ladder=1e300", "--threads=1")
+        while not self.content().startswith(b"synchro checkpoint 1.1\n"):
+            self.assertTrue(self.await_writes(process, 1))
+        process.kill()
+        process.wait()
+        (resumed,) = self.resume(automaton, "--engine=layered", "--threads=2")
+        self.assertEqual(answers([resumed]), answers([expected]))
+        self.assertGreater(resumed["layered"]["resumed_chunks"], 0)
 
     def test_results_come_again_as_they_were(self):
         for method in ([], ["--engine", "history"], ["--heuristic", "cycle"], ["--mortal"]):

@@ -54,6 +54,16 @@ class SharedWork(RanksCase):
             helped = sum(r["layered"]["helper_chunks"] for r in results[:3])
             self.assertEqual(helped > 0, ranks > 1)
 
+    def test_ranks_divide_the_cores_into_more_or_fewer_parts_than_they_are(self):
+        automata = self.automata("a", 110, 3)
+        expected = answers(self.results("solve", automata))
+        for ranks, parts in ((2, 2), (2, 5), (4, 2)):
+            job = self.launch(ranks, automata, *CHUNKY, f"--tune=layered.parts={parts}")
+            results, errors = self.finish(job)
+            self.assertEqual(answers(results), expected)
+            self.assertGreater(sum(r["layered"]["helper_chunks"] for r in results), 0)
+            self.assertNotIn("other cores", errors)
+
     def test_ranks_agree_on_a_variant_that_cannot_be_padded(self):
         arguments = [self.automata("a", 120, 2), "--from", ",".join(map(str, range(20)))]
         results, _ = self.finish(self.launch(3, *arguments, *CHUNKY))
@@ -63,8 +73,8 @@ class SharedWork(RanksCase):
         automata = self.automata("a", 120, 5)
         arguments = [automata, *CHUNKY, "--checkpoint", self.saved]
         moments = random.Random(8)
-        for ranks, victim in ((2, 0), (4, 2)):
-            job = self.launch(ranks, *arguments)
+        for ranks, victim, parts in ((2, 0, 1), (4, 2, 3)):
+            job = self.launch(ranks, *arguments, f"--tune=layered.parts={parts}")
             self.assertTrue(self.await_writes(job, moments.randint(1, 3)))
             os.kill(process_of_rank(job.pid, victim), signal.SIGKILL)
             job.communicate(timeout=PATIENCE)

@@ -6,6 +6,7 @@
 #include "exact/layered/index.h"
 #include "exact/layered/layered.h"
 #include "support/trial.h"
+#include "support/trie_digest.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -20,33 +21,11 @@ struct forward_case {
     double portion;
 };
 
-/* What does not depend on how the cores are sorted, and two figures that do. */
 struct digest {
-    size_t cores;
-    uint64_t sum; /* of a hash of each core's word and states, with those of its path */
-    size_t buckets, bytes;
+    struct trie_digest index;
+    size_t bytes;
     unsigned warnings;
 };
-
-static void digest_node(const struct trie *trie, const struct trie_node *node, uint64_t path,
-                        struct digest *digest) {
-    if (node->state != NO_STATE)
-        path += mix64(node->state + 1);
-    digest->buckets += node->is_bucket;
-    for (uint32_t i = node->first; i < node->first + node->count; i++) {
-        if (!node->is_bucket) {
-            digest_node(trie, &trie->nodes[i], path, digest);
-            continue;
-        }
-        uint64_t hash = path;
-        for (uint32_t j = 0; j < PACKED_STATES; j++) {
-            uint32_t state = packed_state(trie->cores.limbs[i], j);
-            hash += state == NO_STATE ? 0 : mix64(state + 1);
-        }
-        digest->sum += mix64(mix64(hash) + trie->cores.word_ids[i]);
-        digest->cores++;
-    }
-}
 
 static void expect_images_covered(const struct cores *cores, const struct core_list *covers,
                                   uint32_t depth) {
@@ -79,10 +58,10 @@ static void expect_images_covered(const struct cores *cores, const struct core_l
 static void digest_index(const struct frame *frame, const struct shape *shape,
                          const struct core_list *covers, struct digest *digest) {
     struct cores cores = {.trie.limbs = frame->guard_limbs};
-    cr_assert(index_cores(frame, shape, covers, &cores.trie));
+    cr_assert(index_cores(frame, shape, covers, &cores));
     cr_assert_eq(cores.trie.cores.limbs_each, 1);
-    digest_node(&cores.trie, cores.trie.nodes, 0, digest);
-    digest->bytes = digest->cores * packed_core_bytes(1);
+    digest_node(&cores.trie, cores.trie.nodes, 0, &digest->index);
+    digest->bytes = digest->index.cores * packed_core_bytes(1);
     cores_free(&cores, &budget);
 }
 
@@ -96,10 +75,10 @@ static void expect_index_as_on_threads(const struct frame *frame, const struct s
     digest_index(frame, shape, covers, got);
     frame->search->devices = NULL;
     digest_index(frame, shape, covers, &expected);
-    cr_assert_eq(got->cores, expected.cores);
-    cr_assert_eq(got->sum, expected.sum);
-    cr_assert_gt(expected.buckets, 20);
-    cr_assert(are_near(got->buckets, expected.buckets));
+    cr_assert_eq(got->index.cores, expected.index.cores);
+    cr_assert_eq(got->index.sum, expected.index.sum);
+    cr_assert_gt(expected.index.buckets, 20);
+    cr_assert(are_near(got->index.buckets, expected.index.buckets));
 }
 
 static struct digest make_forward(struct devices *devices, struct forward_case c) {
@@ -123,6 +102,7 @@ static struct digest make_forward(struct devices *devices, struct forward_case c
     struct cores cores;
     struct core_list covers = {0};
     cr_assert_eq(frame_open(&frame, &search, 40, NULL, NULL), SYNCHRO_OK);
+    c.shape.parts = 1;
     c.shape.cores = 30 * (double)word_count(c.letters, c.shape.steps);
     cr_assert(forward_side(&frame, &c.shape, &cores, &covers));
     expect_images_covered(&cores, &covers, c.shape.steps - c.shape.carried);
@@ -142,7 +122,7 @@ static struct digest make_forward(struct devices *devices, struct forward_case c
 
 static struct digest expect_as_on_threads(struct devices *devices, struct forward_case c) {
     struct digest got = make_forward(devices, c);
-    cr_assert(are_near(got.cores, make_forward(NULL, c).cores));
+    cr_assert(are_near(got.index.cores, make_forward(NULL, c).index.cores));
     return got;
 }
 

@@ -9,7 +9,10 @@ enum { CHUNKS = 1024, BATCH = 200 };
 /* The threads do one chunk in a unit of time. Returns when all are done, over the time that a
  * perfect division would take. */
 static double lateness(double speed, double gauged_speed) {
-    struct chunks chunks = {.ranks = 1, .count = CHUNKS, .unclaimed = CHUNKS};
+    uint8_t part = 0;
+    struct chunks chunks = {.ranks = 1, .count = CHUNKS, .held_parts = &part};
+    size_t *unclaimed = &chunks.queues[part].unclaimed;
+    *unclaimed = CHUNKS;
     pthread_mutex_init(&chunks.lock, NULL);
     struct shares shares = {0};
     struct device_share share;
@@ -18,20 +21,19 @@ static double lateness(double speed, double gauged_speed) {
     double device_time = 0;
     size_t held = 0;
     bool has_left = false;
-    while (chunks.unclaimed) {
+    while (*unclaimed) {
         size_t claimed = 1;
         if (has_left || threads_time < device_time) {
             threads_time++;
         } else {
             share_note_refuted(&share, held);
-            held =
-                (size_t)fmin((double)share_room(&share, 0), fmin(BATCH, (double)chunks.unclaimed));
+            held = (size_t)fmin((double)share_room(&share, 0), fmin(BATCH, (double)*unclaimed));
             has_left = !held;
             device_time += (double)held / speed;
             share.claimed += held;
             claimed = held;
         }
-        chunks.unclaimed -= claimed;
+        *unclaimed -= claimed;
         shares.claimed += claimed;
     }
     share_end(&share);

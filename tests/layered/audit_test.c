@@ -33,7 +33,7 @@ static void open_pass(void) {
     pass_cover(&pass);
     pass_index(&pass);
     cr_assert(pass.cores_fit);
-    struct cut cut = {pass.frame.backward.depth, 0};
+    struct cut cut = {.tail = pass.frame.backward.depth};
     cr_assert(chunks_open(&pass.chunks, &search, cut, SHORT_LENGTH, true));
 }
 

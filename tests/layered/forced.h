@@ -37,6 +37,10 @@ static inline struct trial forced_trial(uint64_t seed) {
     trial_tune(&trial, layered_tunables, "layered.first-beam", 1e9);
 
     trial_tune(&trial, simd_tunables, "simd.level", random_below(&seed, 3));
+    if (!random_below(&seed, 3))
+        tune_at_random(&trial, "layered.parts", 2, 5, &seed);
+    if (!random_below(&seed, 4))
+        trial_tune(&trial, layered_tunables, "layered.refined", 0);
     return trial;
 }
 

@@ -89,11 +89,11 @@ static void check_join(uint64_t seed, uint32_t states) {
     search.tuning = &trial.tuning;
     struct frame frame;
     cr_assert_eq(frame_open(&frame, &search, 40, NULL, NULL), SYNCHRO_OK);
-    struct shape shape = {.steps = 4, .carried = seed % 4, .core_size = states / 16};
+    struct shape shape = {.steps = 4, .carried = seed % 4, .core_size = states / 16, .parts = 1};
     struct cores cores;
     struct core_list covers = {0};
     cr_assert(forward_side(&frame, &shape, &cores, &covers));
-    cr_assert(index_cores(&frame, &shape, &covers, &cores.trie));
+    cr_assert(index_cores(&frame, &shape, &covers, &cores));
     core_list_free(&covers, frame.search->budget);
 
     struct set_list all = {.limbs = frame.table.limbs}, queries = all;

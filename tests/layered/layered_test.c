@@ -166,6 +166,18 @@ Test(layered_threads, planned_shapes_on_larger_automata) {
     }
 }
 
+Test(layered_threads, a_long_search_enlarges_its_base) {
+    for (uint64_t seed = 0; seed < (TRIAL_THRIFT > 1 ? 2 : 6); seed++) {
+        synchro_automaton *automaton = synchro_automaton_generate("random", 120, 2, seed, 0, NULL);
+        struct trial trial = {.stage = layered_search, .threads = 1 + seed % 2};
+        trial_tune(&trial, layered_tunables, "layered.ghosts", seed % 3 ? 0 : 1e300);
+        trial_tune(&trial, layered_tunables, "layered.refined", 0);
+        trial_tune(&trial, layered_tunables, "layered.base-work", 500);
+        expect_threshold(automaton, &trial, reference(automaton));
+        synchro_automaton_free(automaton);
+    }
+}
+
 Test(layered_threads, forced_trials) {
     unsigned ran = 0;
     for (uint64_t seed = 0; seed < 100 / TRIAL_THRIFT; seed++) {

@@ -10,7 +10,10 @@
 #include <assert.h>
 #include <string.h>
 
-enum { GROUP_LIMBS = GROUP_BLOCKS * BLOCK_LIMBS };
+enum {
+    GROUP_LIMBS = GROUP_BLOCKS * BLOCK_LIMBS,
+    CACHED_LIMBS = 256, /* rows up to this length need not be asked for early */
+};
 
 static void rows_unite(const uint64_t *a, const uint64_t *b, size_t limbs, uint64_t *out) {
     for (size_t w = 0; w < limbs; w += BLOCK_LIMBS)
@@ -59,6 +62,7 @@ INLINE uint64_t rotate_left(uint64_t bits, uint32_t turn) {
     return bits << turn % 64 | bits >> -turn % 64;
 }
 
+/* Up to `most` of them. */
 INLINE uint64_t lowest_bits(uint64_t bits, uint32_t most) {
     while (count_bits(bits) > most)
         bits ^= (uint64_t)1 << (63 - __builtin_clzll(bits));
@@ -89,6 +93,7 @@ INLINE struct move *plan_moves(struct cover *cover, size_t limb, struct move *mo
     return move;
 }
 
+/* Four rows at a time, so that the loop over the moves stores nothing. */
 static void make_moves(struct cover *cover, const struct move *moves, const struct move *end) {
     enum { TOGETHER = 4 };
     const struct images *images = cover->images;
@@ -168,7 +173,7 @@ static size_t images_cover(const struct images *images, uint32_t core_size, uint
         cover.named_rows[images->names[i] / GUARD_ROW_LIMBS] = images->rows[i];
     size_t limbs = images->blocks * BLOCK_LIMBS;
     for (size_t first = 0; first < limbs; first += GROUP_LIMBS) {
-        if (first + GROUP_LIMBS < limbs && limbs > 256)
+        if (first + GROUP_LIMBS < limbs && limbs > CACHED_LIMBS)
             fetch_group(images, first + GROUP_LIMBS);
         cover_group(&cover, first);
     }

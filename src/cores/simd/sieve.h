@@ -56,6 +56,32 @@ static void step_lanes(const struct table *table, const lanes *planes, uint32_t 
     }
 }
 
+INLINE lanes passing_all(const lanes *block, const struct guard *guards, uint32_t count,
+                         lanes mask) {
+    UNROLL_BY(3)
+    for (uint32_t g = 0; g < count; g++) mask = lanes_and(mask, passing(block, guards + g));
+    return mask;
+}
+
+/* The lanes that hold one of the cores. Few get past a core's first guards, and a lane that has
+ * passed is left out from then on: it is a dense one, and would get past many more. */
+static lanes holding_any(const lanes *block, const struct core_list *cores) {
+    enum { FIRST_GUARDS = 3 };
+    uint32_t each = cores->guards_each;
+    lanes open = block[0];
+    for (size_t first = 0; first < cores->count; first += 64) {
+        const struct guard *guards = cores->guards + first * each;
+        size_t count = MIN(64, cores->count - first);
+        uint64_t held = each > FIRST_GUARDS ? 0 : UINT64_MAX >> (64 - count);
+        for (size_t i = count; each > FIRST_GUARDS && i--;)
+            held = 2 * held + lanes_any(passing_all(block, guards + i * each, FIRST_GUARDS, open));
+        for (; held; held &= held - 1)
+            open =
+                lanes_minus(open, passing_all(block, guards + lowest_bit(held) * each, each, open));
+    }
+    return lanes_xor(block[0], open);
+}
+
 static size_t cores_sift(const struct cores *cores, const struct set_list *sets,
                          const uint32_t *picks, const uint32_t *word_ids, size_t count,
                          uint32_t *kept, void *scratch) {
@@ -71,15 +97,7 @@ static size_t cores_sift(const struct cores *cores, const struct set_list *sets,
         block = stepped;
     }
     block[0] = lanes_first((uint32_t)count);
-    lanes passed = lanes_fill(0);
-    const struct guard *guard = cores->sieve.guards;
-    for (size_t core = 0; core < cores->sieve.count; core++) {
-        lanes mask = block[0];
-        for (uint32_t g = 0; g < cores->sieve.guards_each; g++)
-            mask = lanes_and(mask, passing(block, guard++));
-        passed = lanes_or(passed, mask);
-    }
-    return lanes_list(passed, 0, kept);
+    return lanes_list(holding_any(block, &cores->sieve), 0, kept);
 }
 
 #endif

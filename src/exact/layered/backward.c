@@ -237,8 +237,8 @@ synchro_code search_backward(const struct frame *frame, const struct shape *shap
                              const struct cores *cores, struct chunks *chunks, uint64_t length,
                              synchro_error *error) {
     struct search *search = frame->search;
-    assert(backward_depth(frame, cores->depth, length) > chunks->letters);
-    assert(chunks->tail == frame->backward.depth);
+    assert(backward_depth(frame, cores->depth, length) > chunks->cut.letters);
+    assert(chunks->cut.tail == frame->backward.depth);
     assert(!cores->skip_ghosts || search->lower + cores->depth >= length);
     struct backward_search backward = {
         .findings = {.frame = frame, .chunks = chunks, .position = NO_POSITION},

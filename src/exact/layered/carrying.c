@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    ENDINGS_AT_ONCE = 16, /* the usual number, with two or four letters */
+    ENDINGS_AT_ONCE = 16, /* a byte each, in one vector */
     AHEAD = 24,           /* references whose cores are asked for early */
     TILE = 32, /* cores that are packed side by side, so that the compiler can use vectors */
 };
@@ -83,6 +83,29 @@ static inline void prefetch_core(const struct carrying *carrying, uint32_t refer
         __builtin_prefetch(rows + core_size - 1);
 }
 
+void carrying_cells(const struct carrying *carrying, size_t core, uint16_t *cells) {
+    const uint16_t *rows = core_rows(&carrying->covers, core);
+    for (uint32_t first = 0; first < carrying->endings; first += INTERLEAVED_ENDINGS) {
+        const char *states = (const char *)carrying->states[first / INTERLEAVED_ENDINGS];
+        int16_t lowest[INTERLEAVED_ENDINGS], second[INTERLEAVED_ENDINGS];
+        for (int i = 0; i < INTERLEAVED_ENDINGS; i++) {
+            lowest[i] = NO_STATE;
+            second[i] = NO_STATE;
+        }
+        for (uint32_t j = 0; j < carrying->core_size; j++) {
+            const int16_t *row = (const int16_t *)(states + rows[j]);
+#pragma GCC unroll 1
+            for (int i = 0; i < INTERLEAVED_ENDINGS; i++) {
+                int16_t higher = MAX(row[i], lowest[i]) | (row[i] == lowest[i] ? NO_STATE : 0);
+                second[i] = MIN(second[i], higher);
+                lowest[i] = MIN(lowest[i], row[i]);
+            }
+        }
+        for (int i = 0; i < INTERLEAVED_ENDINGS; i++)
+            cells[first + i] = (uint16_t)partition_cell((uint16_t)lowest[i], (uint16_t)second[i]);
+    }
+}
+
 /* The hash keeps an even spread from picking the same few endings. */
 static size_t sampled_index(size_t i, size_t sampled, size_t count) {
     size_t stride = count / sampled;
@@ -132,7 +155,7 @@ void carrying_sample(const struct carrying *carrying, const uint32_t *references
 
 INLINE void classify(struct carrying carrying, const struct chain *chain,
                      const uint32_t *references, size_t count, uint32_t core_size,
-                     uint8_t *restrict slots, uint32_t *restrict counts) {
+                     uint8_t *restrict slots) {
     const uint64_t rest = (uint64_t)1 << chain->length;
     for (size_t i = 0; i < count; i++) {
         prefetch_core(&carrying, references[MIN(i + AHEAD, count - 1)], core_size);
@@ -141,33 +164,31 @@ INLINE void classify(struct carrying carrying, const struct chain *chain,
         uint64_t held = rest;
         for (uint32_t j = 0; j < core_size; j++)
             held |= chain->places[carried_state(states, rows[j])];
-        uint8_t slot = (uint8_t)__builtin_ctzll(held);
-        slots[i] = slot;
-        counts[slot]++;
+        slots[i] = (uint8_t)__builtin_ctzll(held);
     }
 }
 
-/* By row and ending: the slot of the state that it leads to. */
+/* By row, and ending of a group: the slot of the state that it leads to. */
 typedef uint8_t ending_slots[GUARD_ROWS][ENDINGS_AT_ONCE];
 
 static void list_slots(const struct carrying *carrying, const struct chain *chain,
-                       ending_slots slots) {
+                       uint32_t first_ending, ending_slots slots) {
     const uint64_t rest = (uint64_t)1 << chain->length;
-    memset(slots, 0, sizeof(ending_slots));
-    for (uint32_t ending = 0; ending < carrying->endings; ending++) {
-        const uint16_t *states = states_of(carrying, ending);
+    for (uint32_t i = 0; i < ENDINGS_AT_ONCE; i++) {
+        const uint16_t *states = states_of(carrying, first_ending + i);
         for (size_t row = 0; row < GUARD_ROWS; row++) {
             uint16_t state = carried_state(states, row * GUARD_ROW_LIMBS);
-            slots[row][ending] = (uint8_t)__builtin_ctzll(chain->places[state] | rest);
+            slots[row][i] = (uint8_t)__builtin_ctzll(chain->places[state] | rest);
         }
     }
 }
 
-/* Takes each core of the covers through all its endings at once, as one vector. */
+/* Takes each core of the covers through a group of endings at once, as one vector. */
 static void classify_covers(const struct carrying *carrying, const struct chain *chain,
-                            size_t first_core, size_t cores, uint8_t *restrict slots) {
+                            size_t first_core, size_t cores, uint32_t first_ending,
+                            uint8_t *restrict slots) {
     ending_slots by_row;
-    list_slots(carrying, chain, by_row);
+    list_slots(carrying, chain, first_ending, by_row);
     for (size_t core = 0; core < cores; core++) {
         const uint16_t *rows = core_rows(&carrying->covers, first_core + core);
         uint8_t least[ENDINGS_AT_ONCE];
@@ -178,29 +199,49 @@ static void classify_covers(const struct carrying *carrying, const struct chain 
             for (int ending = 0; ending < ENDINGS_AT_ONCE; ending++)
                 least[ending] = MIN(least[ending], row[ending]);
         }
-        memcpy(slots + core * ENDINGS_AT_ONCE, least, sizeof least);
+        memcpy(slots + core * carrying->endings + first_ending, least, sizeof least);
     }
 }
 
-/* References rise, so the first and the last tell whether any between them is missing. */
+/* Whether they are all endings of a run of cores, and enough to repay listing the slots. */
 static bool are_whole_covers(const struct carrying *carrying, const uint32_t *references,
                              size_t count) {
-    return carrying->endings == ENDINGS_AT_ONCE && count >= GUARD_ROWS * ENDINGS_AT_ONCE / 2 &&
-           count % ENDINGS_AT_ONCE == 0 && ending_of(carrying, references[0]) == 0 &&
-           references[count - 1] - references[0] == count - 1;
+    uint32_t endings = carrying->endings;
+    if (endings % ENDINGS_AT_ONCE || endings != 1U << carrying->ending_bits)
+        return false;
+    if (count % endings || count / endings < GUARD_ROWS / 2 || ending_of(carrying, references[0]))
+        return false;
+    uint32_t out_of_order = 0;
+    for (size_t i = 0; i < count; i++)
+        out_of_order |= references[i] ^ (references[0] + (uint32_t)i);
+    return !out_of_order;
+}
+
+/* Apart from classifying, whose loads would wait for each count's address. Eight slots come in one
+ * load for the same reason. */
+static void count_slots(const uint8_t *slots, size_t count, uint32_t *counts) {
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8) {
+        uint64_t eight;
+        memcpy(&eight, slots + i, sizeof eight);
+        for (int j = 0; j < 8; j++)
+            counts[eight >> 8 * j & UINT8_MAX]++;
+    }
+    for (; i < count; i++)
+        counts[slots[i]]++;
 }
 
 void carrying_classify(const struct carrying *carrying, const struct chain *chain,
                        const uint32_t *references, size_t count, uint8_t *slots, uint32_t *counts) {
     if (are_whole_covers(carrying, references, count)) {
-        size_t first_core = references[0] / ENDINGS_AT_ONCE;
-        classify_covers(carrying, chain, first_core, count / ENDINGS_AT_ONCE, slots);
-        for (size_t i = 0; i < count; i++)
-            counts[slots[i]]++;
-        return;
+        size_t first_core = references[0] / carrying->endings;
+        for (uint32_t ending = 0; ending < carrying->endings; ending += ENDINGS_AT_ONCE)
+            classify_covers(carrying, chain, first_core, count / carrying->endings, ending, slots);
+    } else {
+        BY_CORE_SIZE(carrying->core_size,
+                     classify(*carrying, chain, references, count, CORE_SIZE, slots))
     }
-    BY_CORE_SIZE(carrying->core_size,
-                 classify(*carrying, chain, references, count, CORE_SIZE, slots, counts))
+    count_slots(slots, count, counts);
 }
 
 /* State j of each core of a tile. */

@@ -26,6 +26,9 @@ void carrying_close(struct carrying *carrying, struct budget *budget);
 /* Writes the references of `count` cores, from number `first` on. */
 void carrying_refer(const struct carrying *carrying, size_t first, size_t count,
                     uint32_t *references);
+/* The cell in a partition of one core of the covers under each ending. It fills up the last
+ * INTERLEAVED_ENDINGS. */
+void carrying_cells(const struct carrying *carrying, size_t core, uint16_t *cells);
 /* An evenly spread sample of `count` cores. */
 void carrying_sample(const struct carrying *carrying, const uint32_t *references, size_t count,
                      struct chain_sample *sample);

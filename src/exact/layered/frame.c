@@ -39,8 +39,10 @@ static void free_levels(struct levels *levels, struct budget *budget) {
  * SIZE_MAX for `enough`, it goes to the full depth or fails. */
 static bool deepen(struct frame *frame, struct levels *levels, const struct table *table,
                    enum step_kind kind, uint64_t most_depth, size_t enough) {
+    enum { MOST_SHARE = 4 }; /* of the memory for all levels, if the lists grow slowly */
     struct budget *budget = frame->search->budget;
     size_t set_bytes = table->limbs * sizeof(uint64_t);
+    size_t least_left = budget_left(budget) - budget_left(budget) / MOST_SHARE;
     struct stepping how = {frame, table, kind, NULL, table->letters};
     while (levels->depth < MIN(most_depth, UINT32_MAX / 4) && !search_stopped(frame->search)) {
         struct set_list from = levels->lists[levels->depth];
@@ -49,6 +51,7 @@ static bool deepen(struct frame *frame, struct levels *levels, const struct tabl
         bool large =
             from.count >= enough || ceil_div(most, 4) > enough ||
             most * set_bytes > budget_left(budget) / 32 / pool_threads(frame->search->pool);
+        large |= budget_left(budget) < least_left;
         if (!from.count || (large && enough != SIZE_MAX))
             break;
         struct set_list *to = add_level(levels, table->limbs, budget);
@@ -235,23 +238,44 @@ static size_t root_sets(const struct search *search, uint64_t length) {
                     MIN(ceil_div(workers, WORKERS_AT_FULL_SIZE), MOST_SHRINKAGE));
 }
 
-synchro_code frame_open(struct frame *frame, struct search *search, uint64_t length,
-                        const struct cut *cut, synchro_error *error) {
-    *frame = (struct frame){.search = search, .simd = simd_select(search->tuning)};
+static synchro_code list_ends(struct frame *frame, uint64_t length, size_t base_sets,
+                              synchro_error *error) {
+    struct search *search = frame->search;
+    const struct cut *cut = frame->cut;
     uint64_t forward_depth = length - 1 - MIN(length / 2, 12);
     if (cut) {
         frame->chunk_letters = cut->letters;
         forward_depth = MIN(forward_depth, length - 1 - cut->tail - cut->letters);
     }
+    if (cut && cut->division.parts) {
+        forward_depth = cut->division.base_letters;
+        base_sets = SIZE_MAX;
+    }
     if (open_start(frame) &&
-        deepen(frame, &frame->forward, &frame->whole, MINIMAL_IMAGES, forward_depth,
-               end_sets(search, BASE_SETS, length)) &&
+        deepen(frame, &frame->forward, &frame->whole, MINIMAL_IMAGES, forward_depth, base_sets) &&
         drop_unreachable(frame, length) &&
         deepen(frame, &frame->backward, &frame->table, MAXIMAL_PREIMAGES,
                cut ? cut->tail : length - 1 - frame->forward.depth,
                cut ? SIZE_MAX : root_sets(search, length)))
         return SYNCHRO_OK;
     return fail_memory(error, "the first levels of the layered search");
+}
+
+synchro_code frame_open(struct frame *frame, struct search *search, uint64_t length,
+                        const struct cut *cut, synchro_error *error) {
+    *frame = (struct frame){.search = search, .simd = simd_select(search->tuning), .cut = cut};
+    return list_ends(frame, length, end_sets(search, BASE_SETS, length), error);
+}
+
+synchro_code frame_enlarge(struct frame *frame, uint64_t length, size_t base_sets,
+                           synchro_error *error) {
+    struct frame empty = {.search = frame->search,
+                          .simd = frame->simd,
+                          .cut = frame->cut,
+                          .other_ranks = frame->other_ranks};
+    frame_close(frame);
+    *frame = empty;
+    return list_ends(frame, length, base_sets, error);
 }
 
 void frame_close(struct frame *frame) {

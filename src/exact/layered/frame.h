@@ -25,6 +25,7 @@ struct frame {
     struct sliced_list base; /* the last forward level, over `table` */
     struct levels backward;  /* over `table`; the last is the root of every chunk */
     unsigned other_ranks;    /* each repeats the forward side */
+    const struct cut *cut;   /* that it serves, or NULL */
     uint32_t chunk_letters;  /* shapes leave more backward steps than this */
 };
 
@@ -39,6 +40,9 @@ static inline bool frame_has_ghosts(const struct frame *frame) {
  * its chunks, which must span fewer than `length` letters. */
 synchro_code frame_open(struct frame *frame, struct search *search, uint64_t length,
                         const struct cut *cut, synchro_error *error);
+/* Lists both ends anew, for a base of `base_sets` as far as memory allows. It may fail likewise. */
+synchro_code frame_enlarge(struct frame *frame, uint64_t length, size_t base_sets,
+                           synchro_error *error);
 void frame_close(struct frame *frame);
 
 static inline const struct set_list *frame_root(const struct frame *frame) {

@@ -1,6 +1,7 @@
 #include "exact/layered/index.h"
 
 #include "base/util.h"
+#include "exact/layered/parts.h"
 #include "exact/layered/shared_index.h"
 #include "exact/layered/tuning.h"
 
@@ -252,7 +253,10 @@ static void build_in_rounds(struct index_builder *b) {
     if (b->shared || (threads > 1 && (double)count >= layered_tuned(b->search, PARALLEL_SETS)))
         b->node_tasks = budget_alloc(b->search->budget, MOST_NODE_TASKS, sizeof *b->node_tasks);
     b->large = b->node_tasks ? count / (TASKS_A_THREAD * threads) : SIZE_MAX;
-    pool_for(b->search->pool, ceil_div(count, PIECE), refer_task, b);
+    if (b->partition)
+        parts_refer(b->search, &b->carrying, b->partition, b->trie->cores.word_ids);
+    else
+        pool_for(b->search->pool, ceil_div(count, PIECE), refer_task, b);
     index_build_node(b, &(struct node_task){.count = count}, b->node_tasks);
     run_node_tasks(b);
     budget_free(b->search->budget, b->node_tasks);
@@ -283,25 +287,29 @@ static void build_trie(struct index_builder *b, const struct frame *frame,
 }
 
 bool index_cores(const struct frame *frame, const struct shape *shape,
-                 const struct core_list *covers, struct trie *trie) {
+                 const struct core_list *covers, struct cores *cores) {
+    struct trie *trie = &cores->trie;
+    const struct partition *partition = cores->partition;
     struct search *search = frame->search;
     struct budget *budget = search->budget;
-    size_t count = covers->count * word_count(frame->table.letters, shape->carried);
-    if (count >= INT32_MAX)
+    uint64_t endings = word_count(frame->table.letters, shape->carried);
+    size_t count = partition ? partition->sizes[partition->current] : covers->count * endings;
+    if (count >= INT32_MAX || covers->count << ceil_log2(endings) > UINT32_MAX)
         return false;
     struct index_builder b = {.search = search,
                               .trie = trie,
+                              .partition = partition,
                               .bucket = layered_tuned(search, BUCKET_CORES),
                               .crowd = layered_tuned(search, CROWD_SETS),
                               .batch = fmin(shape_batch_sets((double)count), shape->sets),
                               .density = shape->density};
     b.node_capacity = (size_t)(3 * (double)count / b.bucket) + CHAIN_SLOTS + 1;
-    struct packed_cores *cores = &trie->cores;
-    *cores = (struct packed_cores){.count = count, .limbs_each = shape_packed_limbs(shape)};
+    struct packed_cores *packed = &trie->cores;
+    *packed = (struct packed_cores){.count = count, .limbs_each = shape_packed_limbs(shape)};
     trie->nodes = budget_alloc(budget, b.node_capacity, sizeof *trie->nodes);
-    cores->limbs = budget_alloc(budget, count * cores->limbs_each, sizeof *cores->limbs);
-    cores->word_ids = budget_alloc(budget, count, sizeof *cores->word_ids);
-    bool fits = trie->nodes && cores->limbs && cores->word_ids &&
+    packed->limbs = budget_alloc(budget, count * packed->limbs_each, sizeof *packed->limbs);
+    packed->word_ids = budget_alloc(budget, count, sizeof *packed->word_ids);
+    bool fits = trie->nodes && packed->limbs && packed->word_ids &&
                 carrying_open(&b.carrying, frame, shape, covers);
     if (fits)
         build_trie(&b, frame, shape);

@@ -16,7 +16,8 @@ struct index_builder {
     struct search *search;
     struct trie *trie;
     struct carrying carrying;
-    double bucket, crowd;  /* as the settings of these names */
+    const struct partition *partition; /* or NULL */
+    double bucket, crowd;              /* as the settings of these names */
     double batch, density; /* estimates: its sets, and the share of them that pass a node */
     size_t node_capacity;
     atomic_size_t nodes;

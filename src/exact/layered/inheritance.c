@@ -23,6 +23,14 @@ void inheritance_forgo(struct search *search, const char *cause) {
         search_warn(search, warning);
 }
 
+static bool division_serves(const struct search *search, uint64_t length) {
+    const struct ledger *ledger = search->ledger;
+    const struct cut *cut = &ledger->cut;
+    uint64_t forward = (uint64_t)cut->division.base_letters + cut->division.steps;
+    return length == ledger->length && forward + cut->tail + cut->letters < length &&
+           shape_can_follow(&cut->division, search->question.automaton->letters);
+}
+
 bool inheritance_take(struct search *search, uint64_t *length, struct cut *cut) {
     if (!inheritance_exists(search))
         return false;
@@ -30,6 +38,10 @@ bool inheritance_take(struct search *search, uint64_t *length, struct cut *cut) 
     if (ledger->length != *length && !question_pads(&search->question))
         return false;
     uint64_t shorter = MIN(*length, ledger->length);
+    if (ledger->cut.division.parts && !division_serves(search, shorter)) {
+        inheritance_forgo(search, "are for the cores of another length");
+        return false;
+    }
     if ((uint64_t)ledger->cut.tail + ledger->cut.letters >= shorter) {
         inheritance_forgo(search, "are longer than the words still in question");
         return false;
@@ -57,14 +69,15 @@ static bool fresh_start_beats(const struct pass *pass, double work) {
     return beats;
 }
 
-/* A stored cut caps the forward steps. If it was made for less memory or more ranks, the chunks
- * that it leaves open may cost more than all the chunks of a free plan. */
+/* A stored cut caps the forward steps, and fixes the parts. If it was made for less memory or more
+ * ranks, the chunks that it leaves open may cost more than all the chunks of a free plan. */
 void inheritance_weigh(struct pass *pass) {
     if (pass_is_over(pass))
         return;
     double work = work_left(pass);
     int64_t depth = backward_depth(&pass->frame, pass->shape.steps, pass->length);
-    bool capped = depth <= pass->cut->letters + 1;
+    bool capped =
+        depth <= pass->cut->letters + 1 || pass->cut->division.parts || pass->shape.cramped;
     if (!capped || work <= layered_tuned(pass->search, LADDER_WORK))
         return;
     if (fresh_start_beats(pass, work)) {

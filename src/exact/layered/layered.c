@@ -14,6 +14,8 @@ enum { WAITING_ROOM = 16 };
 
 static void make_way(struct pass *pass, size_t memory_before, double *beam_width,
                      uint64_t *next_length);
+static void run_shorter_passes(struct pass *pass, size_t memory_before, double *beam_width,
+                               uint64_t *next_length);
 
 /* The five steps of docs/algorithm.md. They look for words of the pass's length, and raise the
  * lower bound past it if there is none. Every shorter length must be refuted, or follow by padding.
@@ -27,12 +29,18 @@ static void run_pass(struct pass *pass, double *beam_width, uint64_t *next_lengt
         make_way(pass, memory_before, beam_width, next_length);
     else if (!pass->remote_queue)
         inheritance_weigh(pass);
-    pass_share(pass);
+    pass_refine(pass);
+    if (!pass->cut) /* fewer steps may need a longer length refuted */
+        run_shorter_passes(pass, memory_before, beam_width, next_length);
     do {
+        pass_share(pass);
         pass_cover(pass);
-        pass_index(pass);
+        while (pass_take_part(pass)) {
+            pass_index(pass);
+            pass_search_backward(pass);
+        }
     } while (pass_shrink(pass));
-    pass_search_backward(pass);
+    pass_conclude(pass);
 }
 
 /* Spends a small share of the planned work on beams. A beam that lacks memory has only missed its
@@ -66,22 +74,13 @@ static uint64_t shorter_length_first(const struct pass *pass) {
     return pass->length >= search->lower + letters ? pass->length - letters : 0;
 }
 
-/* Before its costly steps, a pass makes way for wider beams and shorter lengths. It ends if they
- * find a word; or, naming the shorter length in `next_length`, if it is too large to wait. */
-static void make_way(struct pass *pass, size_t memory_before, double *beam_width,
-                     uint64_t *next_length) {
-    if (pass_is_over(pass))
-        return;
+/* The pass ends if they find a word; or, naming the shorter length in `next_length`, if it is too
+ * large to wait. */
+static void run_shorter_passes(struct pass *pass, size_t memory_before, double *beam_width,
+                               uint64_t *next_length) {
     struct search *search = pass->search;
-    if (!turn_allows_plan(search->turn, pass->shape.work, search->upper)) {
-        search->forecast.length = 0;
-        pass->ended = true;
-        return;
-    }
     size_t left = budget_left(search->budget);
     bool can_wait = memory_before - MIN(memory_before, left) <= left / WAITING_ROOM;
-    widen_beam(pass, beam_width);
-    pass->ended = search->upper <= pass->length;
     while (!pass_is_over(pass) && shorter_length_first(pass)) {
         if (!can_wait) {
             *next_length = shorter_length_first(pass);
@@ -96,6 +95,22 @@ static void make_way(struct pass *pass, size_t memory_before, double *beam_width
         pass->ended = search->upper <= pass->length || *next_length || inheritance_exists(search);
         pass->ended |= turn_is_over(search->turn);
     }
+}
+
+/* Before its costly steps, a pass makes way for other engines, wider beams and shorter lengths. */
+static void make_way(struct pass *pass, size_t memory_before, double *beam_width,
+                     uint64_t *next_length) {
+    if (pass_is_over(pass))
+        return;
+    struct search *search = pass->search;
+    if (!turn_allows_plan(search->turn, pass->shape.work, search->upper)) {
+        search->forecast.length = 0;
+        pass->ended = true;
+        return;
+    }
+    widen_beam(pass, beam_width);
+    pass->ended = search->upper <= pass->length;
+    run_shorter_passes(pass, memory_before, beam_width, next_length);
 }
 
 /* Without padding, or without a word, each length is tested in turn. */

@@ -6,6 +6,8 @@
 #include "exact/layered/backward.h"
 #include "exact/layered/forward.h"
 #include "exact/layered/index.h"
+#include "exact/layered/inheritance.h"
+#include "exact/layered/parts.h"
 #include "exact/layered/tuning.h"
 
 #include <assert.h>
@@ -15,6 +17,8 @@
 enum { WORDS_AN_INDEX = 2 };
 /* More lets the ranks finish closer together, and passes over the cores more often. */
 enum { BATCHES_A_RANK = 6 };
+/* Past this, the rows of a cover leave the caches, and the sieve grows dear. */
+enum { LARGEST_BASE = 150000 };
 /* Seconds for a unit of work on one thread, until a pass has been timed. */
 static const double GUESSED_PACE = 0.6e-9;
 
@@ -27,19 +31,26 @@ void pass_open(struct pass *pass, struct search *search, uint64_t length, const 
                           .frame.search = search};
 }
 
-static struct helpers *invited_helpers(const struct pass *pass) {
-    bool invited = !pass->remote_queue && pass->chunks.ranks > 1;
-    return invited ? pass->search->ledger->helpers : NULL;
+static void close_chunks(struct pass *pass) {
+    if (!pass->chunks.search)
+        return;
+    if (!pass->remote_queue && pass->chunks.ranks > 1) {
+        struct helpers *helpers = pass->search->ledger->helpers;
+        helpers->dismiss(helpers, &pass->failure);
+    }
+    chunks_close(&pass->chunks);
+}
+
+static void free_cores(struct pass *pass) {
+    struct budget *budget = pass->search->budget;
+    core_list_free(&pass->covers, budget);
+    partition_free(&pass->partition, budget);
+    cores_free(&pass->cores, budget);
 }
 
 synchro_code pass_close(struct pass *pass, synchro_error *error) {
-    struct helpers *helpers = invited_helpers(pass);
-    if (helpers)
-        helpers->dismiss(helpers, &pass->failure);
-    if (pass->chunks.search)
-        chunks_close(&pass->chunks);
-    core_list_free(&pass->covers, pass->search->budget);
-    cores_free(&pass->cores, pass->search->budget);
+    close_chunks(pass);
+    free_cores(pass);
     frame_close(&pass->frame);
     if (pass->failure.code && error)
         *error = pass->failure;
@@ -50,27 +61,66 @@ bool pass_is_over(struct pass *pass) {
     return pass->ended || pass->failure.code || search_stopped(pass->search);
 }
 
+static void refute_if_empty(struct pass *pass) {
+    if (pass_is_over(pass))
+        return;
+    pass->ended = !pass->frame.base.count || !frame_root(&pass->frame)->count;
+    if (pass->ended && !pass->remote_queue)
+        search_raise_lower(pass->search, pass->length + 1);
+}
+
 void pass_frame(struct pass *pass) {
     struct frame *frame = &pass->frame;
     frame_open(frame, pass->search, pass->length, pass->cut, &pass->failure);
     unsigned ranks = pass->remote_queue ? pass->remote_queue->ranks : chunks_ranks(pass->search);
     frame->other_ranks = ranks - 1;
-    if (pass_is_over(pass))
-        return;
-    pass->ended = !frame->base.count || !frame_root(frame)->count;
-    if (pass->ended && !pass->remote_queue)
-        search_raise_lower(pass->search, pass->length + 1);
+    refute_if_empty(pass);
 }
 
 void pass_shape(struct pass *pass) {
     if (pass_is_over(pass))
         return;
-    size_t left = budget_left(pass->search->budget);
-    shape_choose(&pass->frame, pass->length, left, &pass->shape, &pass->failure);
+    pass->core_memory = budget_left(pass->search->budget);
+    shape_choose(&pass->frame, pass->length, pass->core_memory, &pass->shape, &pass->failure);
     if (pass_is_over(pass))
         return;
     if (devices_prove_slow(pass->search, 2 * pass->frame.table.limbs, pass->shape.sets))
-        shape_choose(&pass->frame, pass->length, left, &pass->shape, &pass->failure);
+        shape_choose(&pass->frame, pass->length, pass->core_memory, &pass->shape, &pass->failure);
+}
+
+/* Each further letter in the base saves about a sixth of the cores. But samples, covers and
+ * candidates cost more, which only a long search repays. */
+static void enlarge_base(struct pass *pass) {
+    struct frame *frame = &pass->frame;
+    struct search *search = pass->search;
+    double wanted = fmin(pass->shape.work / layered_tuned(search, BASE_WORK), LARGEST_BASE);
+    if (layered_tuned(search, BASE_SETS) || wanted <= (double)frame->base.count)
+        return;
+    uint32_t letters = frame->forward.depth + pass->shape.steps;
+    frame_enlarge(frame, pass->length, (size_t)wanted, &pass->failure);
+    pass->shape.steps = letters - MIN(letters, frame->forward.depth);
+    refute_if_empty(pass);
+}
+
+static void plan_as_at_first(struct pass *pass) {
+    pass->failure = (synchro_error){0};
+    frame_close(&pass->frame);
+    pass_frame(pass);
+    pass_shape(pass);
+}
+
+void pass_refine(struct pass *pass) {
+    bool is_given = pass->cut && pass->cut->division.parts;
+    if (pass_is_over(pass) || is_given ||
+        pass->shape.work < layered_tuned(pass->search, REFINED_WORK))
+        return;
+    enlarge_base(pass);
+    pass->core_memory = budget_left(pass->search->budget);
+    if (!pass_is_over(pass))
+        shape_refine(&pass->frame, pass->length, pass->core_memory, &pass->shape, &pass->failure);
+    if (pass->failure.code == SYNCHRO_ERROR_MEMORY)
+        plan_as_at_first(pass);
+    pass_forecast(pass);
 }
 
 void pass_forecast(struct pass *pass) {
@@ -99,20 +149,30 @@ static void invite_helpers(struct pass *pass) {
     ledger->helpers->invite(ledger->helpers, &pass->chunks);
 }
 
-void pass_share(struct pass *pass) {
-    if (pass_is_over(pass))
-        return;
+static struct cut choose_cut(struct pass *pass) {
     struct frame *frame = &pass->frame;
+    const struct shape *shape = &pass->shape;
+    int64_t spare = backward_depth(frame, shape->steps, pass->length) - WORDS_AN_INDEX;
+    frame->chunk_letters = chunks_letters(pass->search, (uint64_t)MAX(spare, 0), shape->parts);
+    struct cut cut = {.tail = frame->backward.depth, .letters = frame->chunk_letters};
+    if (shape->parts > 1)
+        cut.division = (struct division){.parts = shape->parts,
+                                         .base_letters = frame->forward.depth,
+                                         .steps = shape->steps,
+                                         .carried = shape->carried,
+                                         .core_size = shape->core_size};
+    return cut;
+}
+
+void pass_share(struct pass *pass) {
+    if (pass_is_over(pass) || pass->chunks.search)
+        return;
     struct search *search = pass->search;
-    int64_t spare = backward_depth(frame, pass->shape.steps, pass->length) - WORDS_AN_INDEX;
-    if (!pass->cut)
-        frame->chunk_letters = chunks_letters(search, (uint64_t)MAX(spare, 0));
-    struct cut cut = {frame->backward.depth, frame->chunk_letters};
+    struct cut cut = pass->cut ? *pass->cut : choose_cut(pass);
     if (!chunks_open(&pass->chunks, search, cut, pass->length, question_pads(&search->question))) {
         (void)fail_memory(&pass->failure, "the chunks of the layered search");
         return;
     }
-    pass->core_memory = budget_left(search->budget);
     if (pass->remote_queue) {
         pass->chunks.remote_queue = pass->remote_queue;
         pass->chunks.ranks = pass->remote_queue->ranks;
@@ -124,27 +184,91 @@ void pass_share(struct pass *pass) {
     start_forecast(pass);
 }
 
+static bool is_divided(const struct pass *pass) {
+    return pass->shape.parts > 1;
+}
+
+static size_t largest_part_bytes(const struct pass *pass) {
+    size_t cores = 0;
+    for (uint32_t part = 0; part < pass->shape.parts; part++)
+        cores = MAX(cores, pass->partition.sizes[part]);
+    return cores * packed_core_bytes(shape_packed_limbs(&pass->shape));
+}
+
+static void divide_cores(struct pass *pass) {
+    pass->cores.partition = &pass->partition;
+    pass->cores_fit = parts_divide(&pass->frame, &pass->shape, &pass->covers, &pass->partition,
+                                   &pass->fingerprint);
+    if (pass->cores_fit)
+        pass->cores_fit = largest_part_bytes(pass) <= budget_left(pass->search->budget);
+    if (!pass->cores_fit || chunks_set_fingerprint(&pass->chunks, pass->fingerprint))
+        return;
+    inheritance_forgo(pass->search, "were refuted with other cores than this run makes");
+    pass->ended = true;
+}
+
 void pass_cover(struct pass *pass) {
-    if (!pass_is_over(pass))
-        pass->cores_fit = forward_side(&pass->frame, &pass->shape, &pass->cores, &pass->covers);
+    if (pass_is_over(pass))
+        return;
+    pass->parts_taken = 0;
+    pass->cores_fit = forward_side(&pass->frame, &pass->shape, &pass->cores, &pass->covers);
+    if (pass->cores_fit && is_divided(pass))
+        divide_cores(pass);
+}
+
+/* False once every chunk is refuted, or a word of the length that this rank searches at is known.
+ */
+static bool chunks_are_due(struct pass *pass) {
+    const struct chunks *chunks = &pass->chunks;
+    return chunks->open && pass->search->upper > chunks->local_length && !pass_is_over(pass);
+}
+
+static void wait_for_helpers(void) {
+    nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
+}
+
+/* Rank 0 stays to the end, since another rank may give its part back. */
+static uint32_t await_own_part(struct pass *pass) {
+    while (chunks_are_due(pass)) {
+        uint32_t part = chunks_take_part(&pass->chunks, 0, pass->fingerprint);
+        if (part < PART_NONE)
+            return part;
+        wait_for_helpers();
+    }
+    return PART_NONE;
+}
+
+bool pass_take_part(struct pass *pass) {
+    if (pass_is_over(pass) || !pass->cores_fit)
+        return false;
+    pass->parts_taken++;
+    if (!is_divided(pass))
+        return pass->parts_taken == 1;
+    trie_free(&pass->cores.trie, pass->search->budget);
+    struct remote_queue *remote = pass->remote_queue;
+    pass->partition.current =
+        remote ? remote->take_part(remote, pass->length, pass->fingerprint) : await_own_part(pass);
+    return pass->partition.current < PART_NONE;
 }
 
 void pass_index(struct pass *pass) {
-    if (!pass_is_over(pass) && pass->cores_fit)
-        pass->cores_fit = index_cores(&pass->frame, &pass->shape, &pass->covers, &pass->cores.trie);
-    core_list_free(&pass->covers, pass->search->budget);
+    pass->cores_fit = index_cores(&pass->frame, &pass->shape, &pass->covers, &pass->cores);
+    if (!is_divided(pass))
+        core_list_free(&pass->covers, pass->search->budget);
+    if (pass->cores_fit)
+        pass->cores_fit = backward_fits(&pass->frame, &pass->cores, pass->length);
 }
 
+/* Divided chunks hold only for their own cores, so new cores need a new cut. */
 bool pass_shrink(struct pass *pass) {
     struct shape *shape = &pass->shape;
-    if (pass_is_over(pass))
+    if (pass_is_over(pass) || pass->cores_fit)
         return false;
-    if (pass->cores_fit && backward_fits(&pass->frame, &pass->cores, pass->length))
-        return false;
-    cores_free(&pass->cores, pass->search->budget);
-    bool fixed_by_tuning =
-        shape->steps == pass->last_misfit.steps && shape->core_size == pass->last_misfit.core_size;
-    if (!shape->steps || fixed_by_tuning) {
+    free_cores(pass);
+    const struct shape *last = &pass->last_misfit;
+    bool is_fixed = shape->steps == last->steps && shape->core_size == last->core_size &&
+                    shape->parts == last->parts;
+    if (!shape->steps || is_fixed || (pass->cut && is_divided(pass))) {
         (void)fail_memory(&pass->failure, "the cores and lists of the layered search");
         return false;
     }
@@ -152,56 +276,54 @@ bool pass_shrink(struct pass *pass) {
     double planned = shape_bytes(&pass->frame, shape);
     pass->core_memory = (size_t)MIN((double)pass->core_memory, planned) / 2;
     shape_choose(&pass->frame, pass->length, pass->core_memory, shape, &pass->failure);
+    if (is_divided(pass) || pass->last_misfit.parts > 1)
+        close_chunks(pass);
     return true;
 }
 
 static bool cores_serve(const struct pass *pass, uint64_t length) {
-    return backward_depth(&pass->frame, pass->cores.depth, length) > pass->chunks.letters;
+    if (is_divided(pass))
+        return length == pass->length;
+    return backward_depth(&pass->frame, pass->cores.depth, length) > pass->chunks.cut.letters;
 }
 
-/* Batches are sized by the number of sets, so each rank is told of a part of its share. */
+/* Batches are sized by the number of sets, so each rank is told of a fraction of its share. */
 static void search_at(struct pass *pass, uint64_t length) {
     assert(cores_serve(pass, length));
-    struct shape part = pass->shape;
-    if (pass->chunks.ranks > 1)
-        part.sets /= (double)BATCHES_A_RANK * pass->chunks.ranks;
+    struct shape share = pass->shape;
+    unsigned sharers = chunks_sharers(&pass->chunks);
+    if (sharers > 1)
+        share.sets /= (double)BATCHES_A_RANK * sharers;
     pass->chunks.local_length = length;
     /* If a ghost covered the ending of a shortest word, a shorter ending would do. That holds for
      * a word that reaches from the base to the ending; all shorter ones must be refuted already. */
     pass->cores.skip_ghosts = pass->search->lower + pass->cores.depth >= length;
-    search_backward(&pass->frame, &part, &pass->cores, &pass->chunks, length, &pass->failure);
+    search_backward(&pass->frame, &share, &pass->cores, &pass->chunks, length, &pass->failure);
 }
 
-/* Until the other ranks have refuted the rest, found a word, or given chunks back. */
-static void await_helpers(struct chunks *chunks) {
-    struct search *search = chunks->search;
-    chunks_rewind(chunks);
-    while (chunks->open && !chunks_unclaimed(chunks) && search->upper > chunks->local_length &&
-           !search_stopped(search))
-        nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
-}
-
-/* After each word found it goes on at one letter less, while the same cores serve. */
+/* After each word found it goes on at one letter less, while the same cores serve. With whole cores
+ * it waits until the other ranks have refuted the rest, found a word, or given chunks back. */
 static void search_own_chunks(struct pass *pass) {
     struct search *search = pass->search;
     struct chunks *chunks = &pass->chunks;
     while (chunks->open && !search_settled(search) && !pass_is_over(pass)) {
         uint64_t length = MIN(pass->length, search->upper - 1);
         if (pass->length - length >= WORDS_AN_INDEX || !cores_serve(pass, length))
-            break;
+            return;
         search_at(pass, length);
-        if (!pass->failure.code && chunks->ranks > 1)
-            await_helpers(chunks);
+        chunks_rewind(chunks);
+        if (is_divided(pass) && !chunks_unclaimed(chunks))
+            return;
+        while (!is_divided(pass) && chunks_are_due(pass) && !chunks_unclaimed(chunks))
+            wait_for_helpers();
     }
-    if (!chunks->open)
-        search_raise_lower(search, chunks->length + 1);
 }
 
 static void search_remote_chunks(struct pass *pass) {
     uint64_t length = pass->length;
     while (!pass_is_over(pass) && cores_serve(pass, length)) {
         search_at(pass, length);
-        if (pass->failure.code)
+        if (pass->failure.code || is_divided(pass))
             return;
         length = pass->remote_queue->rest(pass->remote_queue, length);
         pass->ended = !pass->chunks.pads;
@@ -209,7 +331,7 @@ static void search_remote_chunks(struct pass *pass) {
 }
 
 void pass_search_backward(struct pass *pass) {
-    if (pass_is_over(pass))
+    if (pass_is_over(pass) || !pass->cores_fit)
         return;
     if (pass->remote_queue) {
         search_remote_chunks(pass);
@@ -218,14 +340,22 @@ void pass_search_backward(struct pass *pass) {
     double began = clock_seconds();
     struct search *search = pass->search;
     double refuted = chunks_refuted_share(&pass->chunks);
-    forecast_start_chunks(&search->forecast, pass->length, refuted, began);
+    if (pass->parts_taken == 1)
+        forecast_start_chunks(&search->forecast, pass->length, refuted, began);
     search_own_chunks(pass);
-    bool ran_whole = !pass->cut && search->lower > pass->length;
-    if (ran_whole)
-        forecast_learn(&search->forecast, pass->shape.work, clock_seconds() - pass->began);
     struct ledger *ledger = search->ledger;
     if (ledger) {
         ledger->effort.backward_seconds += clock_seconds() - began;
-        ledger->effort.chunks = pass->chunks.count;
+        ledger->effort.chunks = pass->chunks.count * pass->shape.parts;
     }
+}
+
+void pass_conclude(struct pass *pass) {
+    struct search *search = pass->search;
+    const struct chunks *chunks = &pass->chunks;
+    if (pass->remote_queue || !pass->parts_taken || !chunks->search || chunks->open)
+        return;
+    search_raise_lower(search, chunks->length + 1);
+    if (!pass->cut && search->lower > pass->length)
+        forecast_learn(&search->forecast, pass->shape.work, clock_seconds() - pass->began);
 }

@@ -20,11 +20,14 @@ struct pass {
     struct frame frame;
     struct shape shape;
     struct core_list covers;
+    struct partition partition; /* if the shape has several parts */
+    uint64_t fingerprint;       /* of that */
     struct cores cores;
     struct chunks chunks;
 
     double began; /* its costly steps */
     bool cores_fit;
+    uint32_t parts_taken;
     size_t core_memory;       /* that the shape was chosen for */
     struct shape last_misfit; /* the last shape whose cores did not fit */
 };
@@ -41,15 +44,21 @@ bool pass_is_over(struct pass *pass);
 void pass_frame(struct pass *pass);
 /* Chooses the shape for the memory that is left. */
 void pass_shape(struct pass *pass);
+/* Before a long search: enlarges the base, and chooses the shape again with more care. */
+void pass_refine(struct pass *pass);
 /* If the pass would settle the search, its work becomes the estimate of the time left. */
 void pass_forecast(struct pass *pass);
 /* Cuts the backward side into chunks, and calls on the other ranks if it is worth it. */
 void pass_share(struct pass *pass);
 void pass_cover(struct pass *pass);
+/* Whether there is a further part of the cores for this rank to index. Whole cores are one part. */
+bool pass_take_part(struct pass *pass);
 void pass_index(struct pass *pass);
+/* Until the part is refuted, or shorter words call for new cores. */
+void pass_search_backward(struct pass *pass);
 /* If the samples promised fewer cores than there are, chooses a smaller shape and returns true. */
 bool pass_shrink(struct pass *pass);
-/* Until the length is refuted, or shorter words call for new cores. */
-void pass_search_backward(struct pass *pass);
+/* If every chunk is refuted, so is their length. */
+void pass_conclude(struct pass *pass);
 
 #endif

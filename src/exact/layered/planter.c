@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-/* Paths that may end in the doomed state, for each plant, before a batch does with fewer. */
+/* Paths that may end in the doomed state, for each plant and part, before a batch does with fewer.
+ */
 enum { TRIES_A_PLANT = 4 };
 
 /* Its set, where it was found, its word and its place. */
@@ -87,7 +88,10 @@ static bool draw_image(struct planter *planter, uint64_t *set, uint32_t *word_id
     memset(set, 0, table->limbs * sizeof *set);
     for (uint32_t i = 0; i < count; i++)
         set_add(set, states[i]);
-    return table->doomed >= table->states || !set_has(set, table->doomed);
+    if (table->doomed < table->states && set_has(set, table->doomed))
+        return false;
+    const struct partition *partition = planter->job->cores->partition;
+    return !partition || !partition_leaves_out(partition, *word_id, set);
 }
 
 /* Half of the plants spread over the batch. The others stay at its end, beside the sets that the
@@ -112,7 +116,8 @@ void planter_draw(struct planter *planter, size_t count) {
         return;
     size_t wanted = MAX(planter->owed, batch_plants(planter->job, count));
     planter->owed = 0;
-    for (size_t tries = 0; plants->count < wanted && tries < TRIES_A_PLANT * wanted; tries++) {
+    size_t most_tries = TRIES_A_PLANT * wanted * (planter->job->cores->partition ? MOST_PARTS : 1);
+    for (size_t tries = 0; plants->count < wanted && tries < most_tries; tries++) {
         size_t i = plants->count;
         plants->found[i] = NO_POSITION;
         if (draw_image(planter, plants->sets + i * planter->job->root->limbs, &plants->word_ids[i]))

@@ -6,16 +6,25 @@
 #include <math.h>
 
 enum {
-    CORES_A_WORD = 8,    /* a sample is sized as if words had so many */
+    CORES_A_WORD = 8, /* a sample is sized as if words had so many */
+    OWN_ENDINGS = 64, /* that the last letters of a sampled word are drawn from, at least */
+    WORDS_A_RUN = 4,
     WORDS_A_THREAD = 16, /* at least: fewer do not repay its memory */
 };
 
 /* Every shape gets words with the same last letters, which decide most about their cores. So the
- * errors of two samples mostly cancel when they are compared. */
+ * errors of two samples mostly cancel when they are compared. The first letters matter least and
+ * cost most, since they unite most rows, so a run of words shares them. */
 static uint64_t sampled_word_id(uint32_t letters, uint32_t depth, uint64_t seed) {
     uint64_t word_id = 0, random = mix64(seed);
-    for (uint64_t unit = 1; depth--; unit *= letters)
+    bool is_shared = false;
+    for (uint64_t unit = 1; depth--; unit *= letters) {
+        if (unit >= OWN_ENDINGS && !is_shared) {
+            random = mix64(~(seed / WORDS_A_RUN));
+            is_shared = true;
+        }
         word_id += unit * random_below(&random, letters);
+    }
     return word_id;
 }
 

@@ -2,34 +2,12 @@
 
 #include "base/error.h"
 #include "base/util.h"
-#include "exact/layered/offload.h"
+#include "exact/layered/cost.h"
 #include "exact/layered/sample.h"
 #include "exact/layered/sample_cores.h"
 #include "exact/layered/tuning.h"
 
 #include <math.h>
-
-/* Work for each backward set stepped, limb of such a set, pair of a set and a bucket, core that a
- * batch passes over, candidate, and block of the base in a candidate's test. */
-static const double STEP_WORK = 25, LIMB_WORK = 4, PAIR_WORK = 42, PASS_WORK = 5,
-                    CANDIDATE_WORK = 400, BLOCK_WORK = 40;
-
-/* Work for each core of a cover, and for each block of the base beside that. */
-static const double COVER_WORK = 700, COVER_BLOCK_WORK = 40;
-
-/* Work for each base set to make a sieve; and for each sifted candidate, base set of its sieve, and
- * row that its word steps through. */
-static const double SIEVE_WORK = 900, SIFT_WORK = 130, SIFT_BASE_WORK = 0.008,
-                    SIFT_ROW_WORK = 0.003;
-
-/* Most candidates come from a few very large sets, which a sample tends to miss. */
-static const double UNSAMPLED_HITS = 2;
-
-/* Estimates stop here, where products with them are still finite. */
-static const double MOST_WORK = 1e200;
-
-/* For the error of a sample. */
-static const double CORES_MARGIN = 1.05;
 
 enum {
     FIRST_CORE_SIZE =
@@ -37,8 +15,9 @@ enum {
     FIRST_SHRINKAGE = 1000, /* forward sets for each core, before any were sampled */
     PLANNED_WORK = 4000000, /* below this, sampling would cost more than it saves */
     IMPROVED_WORK = 80000000,
-    LEAST_BATCH = 200000,
-    MOST_ENDINGS = 4096, /* each has a table of a kilobyte */
+    LEAST_SAMPLE = 256,     /* cores */
+    SAMPLE_WORK = 32000000, /* of a long search, for each core of its samples */
+    REMEMBERED_SHAPES = 32,
 };
 
 struct planner {
@@ -49,39 +28,12 @@ struct planner {
     struct sample *backward; /* by letters before the root */
     uint64_t sampled;
     size_t core_sample;
+    const struct shape *rough; /* that is being refined, or NULL */
+    struct shape weighed[REMEMBERED_SHAPES];
+    size_t weighed_count;
     bool starved;
     bool cramped; /* some shape did not fit */
 };
-
-struct cover_rule shape_rule(const struct frame *frame, const struct shape *shape) {
-    return (struct cover_rule){&frame->table, &frame->base, shape->steps - shape->carried,
-                               shape->core_size};
-}
-
-double shape_covered(const struct frame *frame, const struct shape *shape) {
-    return shape->cores / pow(frame->table.letters, shape->carried);
-}
-
-/* Each state of a path splits the cores some twenty ways, down to buckets of a thousand. */
-uint32_t shape_packed_limbs(const struct shape *shape) {
-    double path = floor(log(fmax(shape->cores / 1000, 1)) / log(20));
-    return (uint32_t)ceil(fmax(shape->core_size - path, 1) / PACKED_STATES);
-}
-
-static double index_bytes(const struct shape *shape) {
-    return shape->cores * (double)packed_core_bytes(shape_packed_limbs(shape));
-}
-
-/* The covers are freed before the batch is made. */
-double shape_bytes(const struct frame *frame, const struct shape *shape) {
-    enum { BATCH_BYTES_A_CORE = 2 };
-    double covers = shape_covered(frame, shape) * (double)core_bytes(guards_for(shape->core_size));
-    return index_bytes(shape) + fmax(covers, BATCH_BYTES_A_CORE * shape->cores);
-}
-
-double shape_batch_sets(double cores) {
-    return MAX(cores / 16, LEAST_BATCH);
-}
 
 static const struct sample *backward_sample(struct planner *p, uint32_t steps) {
     while (p->sampled < p->gap - steps && !p->starved && !search_stopped(p->frame->search)) {
@@ -96,72 +48,34 @@ static double forward_sets(const struct frame *frame, uint32_t steps) {
     return (double)frame->base.count * pow(frame->table.letters, steps);
 }
 
-/* The buckets that a set reaches grow as a power of their number, and the power with its density.
- * Larger cores are more, but they give the trie more states to choose from, which makes up for it.
- */
-static double pairs_for_each_set(const struct shape *shape) {
-    double power = MIN(0.22 + 1.3 * shape->density, 1);
-    return 1.5 * pow(MAX(shape->cores / 1000 * pow(10.0 / shape->core_size, 2.5), 1), power);
+/* Covers cost more on a larger base and on more ranks, and so serve more words. */
+static double wanted_endings(const struct frame *frame) {
+    enum { LEAST = 16, MOST = 256, USUAL_BASE = 10000 };
+    double set = layered_tuned(frame->search, CARRIED_WORDS);
+    if (set)
+        return fmin(set, MOST_ENDINGS);
+    double effort = (double)frame->base.count / USUAL_BASE * (1.0 + frame->other_ranks);
+    return fmin(LEAST * sqrt(fmax(effort, 1)), MOST);
 }
 
-/* Also decides whether a sieve pays. */
-static double candidate_work(const struct frame *frame, struct shape *shape, double candidates) {
-    const struct table *table = &frame->table;
-    double base = (double)frame->base.count, scale = layered_tuned(frame->search, SIEVE_COST);
-    double rows = (double)shape->steps * table->letters * table->states;
-    double exact = candidates * (CANDIDATE_WORK + BLOCK_WORK * (double)frame->base.blocks);
-    double sifted =
-        SIEVE_WORK * base + candidates * (SIFT_WORK + SIFT_BASE_WORK * base + SIFT_ROW_WORK * rows);
-    shape->sieved = scale * sifted <= exact;
-    return shape->sieved ? sifted : exact;
+static const struct division *given_division(const struct frame *frame) {
+    return frame->cut && frame->cut->division.parts ? &frame->cut->division : NULL;
 }
 
-/* The sets that some threads can join at once, beside the cores and their own lists. */
-static double batch_room(const struct planner *p, const struct shape *shape, double threads,
-                         double list_sets) {
-    enum { BATCH_LIMB_BYTES = 13 }; /* for a limb of a set, with the join's room */
-    double limbs = p->frame->table.limbs;
-    double cores = CORES_MARGIN * index_bytes(shape);
-    double lists = (double)(p->gap - shape->steps) * list_sets * limbs * sizeof(uint64_t);
-    return ((double)p->left - cores - threads * lists) / (BATCH_LIMB_BYTES * limbs);
-}
-
-static double batch_sets(const struct planner *p, const struct shape *shape) {
-    const struct search *search = p->frame->search;
-    double root = (double)frame_root(p->frame)->count;
-    double room = batch_room(p, shape, pool_threads(search->pool),
-                             fmax(root, layered_tuned(search, LIST_SETS)));
-    return fmin(shape_batch_sets(shape->cores), fmax(room, root));
-}
-
-static bool shape_fits(const struct planner *p, const struct shape *shape) {
-    double root = (double)frame_root(p->frame)->count;
-    return CORES_MARGIN * shape_bytes(p->frame, shape) <= (double)p->memory &&
-           shape->cores <= INT32_MAX / 2.0 && batch_room(p, shape, 1, root) >= root;
-}
-
-static double total_work(const struct planner *p, struct shape *shape,
-                         const struct sample *backward, double hit_rate) {
-    const struct frame *frame = p->frame;
-    double limbs = frame->table.limbs;
-    double each = PAIR_WORK * pairs_for_each_set(shape);
-    double candidates = UNSAMPLED_HITS * hit_rate * shape->cores * shape->sets;
-    double ranks = 1.0 + frame->other_ranks;
-    double cover_work = COVER_WORK + COVER_BLOCK_WORK * (double)frame->base.blocks;
-    double covering = shape_covered(frame, shape) * cover_work;
-    double indexing = shape->cores * offload_core_cost(frame->search);
-    shape->forward_work = ranks * (covering + indexing);
-    double stepping = backward->listed * (STEP_WORK + LIMB_WORK * limbs);
-    double batches = fmax(shape->sets / batch_sets(p, shape), 1);
-    double joining = shape->sets * each + batches * shape->cores * PASS_WORK;
-    return shape->forward_work + stepping + joining + candidate_work(frame, shape, candidates);
+/* The parts that a cut or a setting prescribes, or 0. */
+static uint32_t fixed_parts(const struct frame *frame) {
+    return frame->cut ? cut_parts(*frame->cut) : (uint32_t)layered_tuned(frame->search, PART_COUNT);
 }
 
 static struct shape plain_shape(const struct planner *p, uint32_t steps, uint32_t core_size) {
-    struct shape shape = {.steps = steps, .core_size = core_size};
-    double endings = fmin(layered_tuned(p->frame->search, CARRIED_WORDS), MOST_ENDINGS);
-    while (shape.carried < steps && pow(p->frame->table.letters, shape.carried + 1) <= endings)
+    const struct frame *frame = p->frame;
+    struct shape shape = {
+        .steps = steps, .core_size = core_size, .parts = MAX(fixed_parts(frame), 1)};
+    double endings = wanted_endings(frame);
+    while (shape.carried < steps && pow(frame->table.letters, shape.carried + 1) <= endings)
         shape.carried++;
+    if (given_division(frame))
+        shape.carried = given_division(frame)->carried;
     return shape;
 }
 
@@ -172,7 +86,18 @@ static bool is_better(const struct shape *shape, const struct shape *other) {
     return shape->fits ? shape->work < other->work : shape->cores < other->cores;
 }
 
-static struct shape weigh(struct planner *p, uint32_t steps, uint32_t core_size) {
+/* Parts pay where whole cores leave too little memory, or where every rank would index them all. */
+static struct shape best_division(const struct cost_basis *basis, struct shape best) {
+    struct shape divided = best;
+    for (divided.parts = 2; divided.parts <= MOST_PARTS; divided.parts++) {
+        cost_weigh(basis, &divided);
+        if (divided.fits && is_better(&divided, &best))
+            best = divided;
+    }
+    return best;
+}
+
+static struct shape weigh_anew(struct planner *p, uint32_t steps, uint32_t core_size) {
     struct shape shape = plain_shape(p, steps, core_size);
     const struct sample *backward = backward_sample(p, steps);
     struct core_list cores = {0};
@@ -183,9 +108,20 @@ static struct shape weigh(struct planner *p, uint32_t steps, uint32_t core_size)
     p->starved = hit_rate < 0;
     shape.sets = backward->fresh;
     shape.density = sample_density(p->frame, backward);
-    shape.work = fmin(total_work(p, &shape, backward, hit_rate), MOST_WORK);
-    shape.fits = steps == 0 || shape_fits(p, &shape);
+    struct cost_basis basis = {p->frame,       p->memory,        p->left,
+                               p->gap - steps, backward->listed, hit_rate};
+    cost_weigh(&basis, &shape);
     p->cramped |= !shape.fits;
+    return fixed_parts(p->frame) ? shape : best_division(&basis, shape);
+}
+
+static struct shape weigh(struct planner *p, uint32_t steps, uint32_t core_size) {
+    for (size_t i = 0; i < p->weighed_count; i++)
+        if (p->weighed[i].steps == steps && p->weighed[i].core_size == core_size)
+            return p->weighed[i];
+    struct shape shape = weigh_anew(p, steps, core_size);
+    if (p->weighed_count < REMEMBERED_SHAPES)
+        p->weighed[p->weighed_count++] = shape;
     return shape;
 }
 
@@ -222,13 +158,13 @@ static struct shape improve_cores(struct planner *p, struct shape start) {
     return walk_core_size(p, start, -1);
 }
 
-/* Takes more steps (1) or fewer (-1) for as long as that is better, or nothing fits. Where memory
- * is short, a step more may fit with smaller cores, and a step less may pay with larger ones. */
+/* Takes more steps (1) or fewer (-1) for as long as that is better, or nothing fits. A step more
+ * may pay or fit only with smaller cores, and a step less with larger ones. */
 static struct shape walk_steps(struct planner *p, struct shape best, int direction) {
     uint32_t last = direction > 0 ? p->most_steps : 0;
     while (best.steps != last && worth_improving(p, &best)) {
         struct shape shape = weigh(p, (uint32_t)((int)best.steps + direction), best.core_size);
-        if (p->cramped && best.fits)
+        if (best.fits && (p->cramped || p->rough))
             shape = improve_cores(p, shape);
         if (best.fits && !is_better(&shape, &best))
             break;
@@ -276,27 +212,41 @@ static struct shape unplanned_shape(const struct planner *p, double sets, uint32
     }
 }
 
+static size_t core_sample_for(const struct planner *p, double work) {
+    enum { MOST_SAMPLE = 16 * LEAST_SAMPLE, MEMORY_A_CORE = 8192 };
+    size_t most = MIN(LEAST_SAMPLE + p->left / MEMORY_A_CORE, MOST_SAMPLE);
+    return (size_t)fmin(LEAST_SAMPLE + work / SAMPLE_WORK, (double)most);
+}
+
 static struct shape plan(struct planner *p) {
     const struct search *search = p->frame->search;
-    double steps = layered_tuned(search, RELAXED_STEPS),
-           core_size = MIN(ceil(layered_tuned(search, CORE_STATES)), CORE_MAX_STATES);
-    p->core_sample = 256;
+    const struct division *division = given_division(p->frame);
+    p->core_sample = division ? core_sample_for(p, INFINITY) : LEAST_SAMPLE;
+    if (division)
+        return weigh(p, division->steps, division->core_size);
+    double steps = layered_tuned(search, RELAXED_STEPS);
+    uint32_t core_size = (uint32_t)fmin(ceil(layered_tuned(search, CORE_STATES)), CORE_MAX_STATES);
+    if (!core_size)
+        core_size = p->rough ? p->rough->core_size : FIRST_CORE_SIZE;
     if (steps >= 0)
-        return improve_cores(p, weigh(p, MIN((uint32_t)steps, p->most_steps),
-                                      core_size ? (uint32_t)core_size : FIRST_CORE_SIZE));
+        return improve_cores(p, weigh(p, MIN((uint32_t)steps, p->most_steps), core_size));
+    if (p->rough) {
+        p->core_sample = core_sample_for(p, p->rough->work);
+        return best_shape(p, MIN(p->rough->steps, p->most_steps), core_size);
+    }
     double sets =
         (double)frame_root(p->frame)->count * pow(p->frame->table.letters, (double)p->gap);
     if (sets * STEP_WORK * 8 < PLANNED_WORK)
-        return unplanned_shape(p, sets, core_size ? (uint32_t)core_size : FIRST_CORE_SIZE);
-    uint32_t balanced = balanced_steps(p);
-    p->core_sample *= (size_t)MIN(1 + backward_sample(p, balanced)->total / 4e6, 8);
-    return best_shape(p, balanced, core_size ? (uint32_t)core_size : FIRST_CORE_SIZE);
+        return unplanned_shape(p, sets, core_size);
+    return best_shape(p, balanced_steps(p), core_size);
 }
 
-synchro_code shape_choose(const struct frame *frame, uint64_t length, size_t memory,
-                          struct shape *shape, synchro_error *error) {
+static synchro_code run_planner(const struct frame *frame, uint64_t length, size_t memory,
+                                const struct shape *rough, struct shape *shape,
+                                synchro_error *error) {
     struct budget *budget = frame->search->budget;
     struct planner p = {.frame = frame,
+                        .rough = rough,
                         .memory = memory,
                         .left = budget_left(budget),
                         .gap = length - frame->forward.depth - frame->backward.depth};
@@ -309,8 +259,26 @@ synchro_code shape_choose(const struct frame *frame, uint64_t length, size_t mem
     p.backward[0] =
         (struct sample){.sets = *frame_root(frame), .total = (double)frame_root(frame)->count};
     *shape = plan(&p);
+    shape->cramped = p.cramped;
     for (uint64_t i = 1; i <= p.sampled; i++)
         list_free(&p.backward[i].sets, budget);
     budget_free(budget, p.backward);
     return p.starved ? fail_memory(error, "planning the layered search") : SYNCHRO_OK;
+}
+
+synchro_code shape_choose(const struct frame *frame, uint64_t length, size_t memory,
+                          struct shape *shape, synchro_error *error) {
+    return run_planner(frame, length, memory, NULL, shape, error);
+}
+
+synchro_code shape_refine(const struct frame *frame, uint64_t length, size_t memory,
+                          struct shape *shape, synchro_error *error) {
+    struct shape rough = *shape;
+    return run_planner(frame, length, memory, &rough, shape, error);
+}
+
+bool shape_can_follow(const struct division *division, uint32_t letters) {
+    return division->parts > 1 && division->core_size > 0 &&
+           pow(letters, division->steps) <= CORES_MAX_WORDS &&
+           pow(letters, division->carried) <= MOST_ENDINGS;
 }

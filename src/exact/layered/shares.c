@@ -15,7 +15,7 @@ static const double NEARLY = 0.75;
 static const double LEAST_RIVAL = 0.1;
 
 static double chunks_of_rank(const struct chunks *chunks) {
-    return (double)chunks->count / chunks->ranks;
+    return (double)chunks->count / chunks_sharers(chunks);
 }
 
 static void set_value(struct device_share *share, double value) {

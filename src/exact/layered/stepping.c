@@ -6,7 +6,7 @@
 
 enum {
     BLOCKS_A_THREAD = 2, /* at least: fewer do not repay waking it */
-    MOST_PARTS = 64,
+    MOST_RUNS = 64,
 };
 
 /* A unit is one block under one letter, and a part is a run of units. */
@@ -15,7 +15,7 @@ struct stepping_job {
     const struct set_list *from, *to;
     size_t blocks, units, parts;
     char *scratch; /* for every part but the first */
-    size_t counts[MOST_PARTS];
+    size_t counts[MOST_RUNS];
 };
 
 struct checked_step stepping_by(const struct stepping *how, const uint16_t *map, void *scratch) {
@@ -62,7 +62,7 @@ void step_list(const struct stepping *how, const struct set_list *from, struct s
         return;
     struct stepping_job job = {how, from, to, .blocks = ceil_div(from->count, BLOCK_SETS)};
     job.units = job.blocks * how->letter_count;
-    job.parts = MIN(MIN(pool_threads(search->pool), MOST_PARTS),
+    job.parts = MIN(MIN(pool_threads(search->pool), MOST_RUNS),
                     from->count * how->letter_count / ((size_t)BLOCKS_A_THREAD * BLOCK_SETS));
     if (job.parts > 1)
         job.scratch = budget_alloc(search->budget, job.parts - 1, simd_scratch_bytes(to->limbs));

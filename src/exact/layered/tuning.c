@@ -1,5 +1,7 @@
 #include "exact/layered/tuning.h"
 
+#include "cores/partition.h"
+
 const struct tunable layered_tunables[] = {
     [BASE_SETS] =
         {"layered.base", 0, 0, 1e9,
@@ -20,8 +22,9 @@ const struct tunable layered_tunables[] = {
          "states in a core, 64 at most (0: planned): more cores, fewer false candidates"},
     [CORE_SLOPE] = {"layered.core-slope", 1.5, 0, 512,
                     "has no effect; accepted so that stored plans and commands still run"},
-    [CARRIED_WORDS] = {"layered.carry", 16, 1, 1e6,
-                       "words that share a cover, at most: cheaper cores, more false candidates"},
+    [CARRIED_WORDS] =
+        {"layered.carry", 0, 0, 1e6,
+         "words that share a cover, at most (0: by base): cheaper cores, more false candidates"},
     [GUARD_MASS] = {"layered.guard-mass", 0.99, 0, 1,
                     "share of the states' weight that a join slices: sharper, slower to slice"},
     [BUCKET_CORES] = {"layered.bucket", 224, 1, 1e9,
@@ -47,5 +50,12 @@ const struct tunable layered_tunables[] = {
     [SIEVE_SHARE] =
         {"layered.sieve-share", 0.4, 0, 1,
          "share of a base set in a core of the sieve: fewer exact tests, slower sifting"},
+    [PART_COUNT] =
+        {"layered.parts", 0, 0, MOST_PARTS,
+         "indexes that the cores are divided into (0: planned): less memory, more listing"},
+    [REFINED_WORK] = {"layered.refined", 1.5e9, 0, 1e300,
+                      "work from which a shape is chosen twice: a better one, for more samples"},
+    [BASE_WORK] = {"layered.base-work", 1.5e5, 1e-9, 1e300,
+                   "work that repays a set of the base, when a shape is chosen again"},
     {0},
 };

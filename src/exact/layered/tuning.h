@@ -25,6 +25,9 @@ enum layered_tunable {
     CROWD_SETS,
     SIEVE_COST,
     SIEVE_SHARE,
+    PART_COUNT,
+    REFINED_WORK,
+    BASE_WORK,
 };
 
 static inline double layered_tuned(const struct search *search, enum layered_tunable which) {
