@@ -122,7 +122,9 @@ static struct digest make_forward(struct devices *devices, struct forward_case c
 
 static struct digest expect_as_on_threads(struct devices *devices, struct forward_case c) {
     struct digest got = make_forward(devices, c);
-    cr_assert(are_near(got.index.cores, make_forward(NULL, c).index.cores));
+    struct digest expected = make_forward(NULL, c);
+    cr_assert_eq(got.index.cores, expected.index.cores);
+    cr_assert_eq(got.index.sum, expected.index.sum);
     return got;
 }
 

@@ -23,6 +23,7 @@ enum {
     MOST_WINDOW = 1 << 19,   /* cores: a transfer then fits the staging memory */
     MOST_SAMPLES = 12 << 20, /* states: enough for 512 of the largest samples */
     REFER_PIECE = 4096,
+    BRINGING_COST = 4,    /* of one core, in cores that are sent as they lie */
     BROUGHT_PIECE = 8192, /* cores in one upload */
 };
 
@@ -133,12 +134,13 @@ static bool reserve_room(struct indexer *indexer, size_t wanted) {
     return true;
 }
 
-/* With all the covers if they leave half of the room and are not refused. */
+/* With all the covers if they leave half of the room, are not refused, and are quicker to send. */
 static bool reserve(struct indexer *indexer, size_t wanted) {
     struct device *device = indexer->device;
     const struct core_list *covers = indexer->job.covers;
     size_t bytes = covers->count * core_bytes(covers->guards_each);
-    indexer->has_all_covers = bytes <= MIN(device_total_room(device) / 2, device_room(device));
+    size_t room = MIN(device_total_room(device) / 2, device_room(device));
+    indexer->has_all_covers = bytes <= room && covers->count <= BRINGING_COST * wanted;
     if (indexer->has_all_covers && reserve_room(indexer, wanted))
         return true;
     free_room(indexer);

@@ -16,10 +16,9 @@ struct device *offload_acquire(const struct frame *frame, double sets, unsigned 
     return devices_acquire_if_fast(frame->search, worker, 2 * frame->table.limbs, sets);
 }
 
-/* The kernel tries every word, whereas threads skip all that begin by dooming every set. And a
- * partition needs each word's cores in a row. */
+/* The kernel tries every word, whereas threads skip all that begin by dooming every set. */
 bool offload_suits_covers(const struct frame *frame, const struct shape *shape) {
-    return shape->steps && shape->parts == 1 && frame->table.doomed >= frame->table.states;
+    return shape->steps && frame->table.doomed >= frame->table.states;
 }
 
 double offload_core_cost(const struct search *search) {

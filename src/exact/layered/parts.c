@@ -37,11 +37,12 @@ static size_t task_end(const struct walk *walk, size_t task) {
     return MIN((task + 1) * walk->task_covers, walk->carrying->covers.count);
 }
 
+/* A device lists the states of a core in another order than a thread does. */
 static uint64_t hash_core(const struct core_list *covers, size_t core) {
-    uint64_t hash = covers->word_ids[core];
+    uint64_t states = 0;
     for (uint32_t i = 0; i < covers->guards_each * GUARD_STATES; i++)
-        hash = (hash + core_rows(covers, core)[i]) * 0x9e3779b97f4a7c15U;
-    return mix64(hash);
+        states += mix64(core_rows(covers, core)[i]);
+    return mix64(mix64(states) + covers->word_ids[core]);
 }
 
 static void count_task(void *context, size_t task, unsigned worker) {

@@ -170,7 +170,9 @@ void shared_index_free(struct shared_index *shared) {
 
 /* Only the covers can have shown that the device is fast enough to be given everything at once. */
 bool shared_index_build_all(struct shared_index *shared) {
-    if (!shared || !shared->sharing.job.follows_covers || sharing_workers(&shared->sharing) > 1)
+    if (!shared || shared->builder->partition)
+        return false;
+    if (!shared->sharing.job.follows_covers || sharing_workers(&shared->sharing) > 1)
         return false;
     shared->wants_all = true;
     sharing_run(&shared->sharing, shared->sharing.job.total);
