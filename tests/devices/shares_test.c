@@ -44,7 +44,7 @@ static double lateness(double speed, double gauged_speed) {
 
 Test(shares, no_device_delays_the_end) {
     static const double speeds[] = {0.0005, 0.01, 0.05, 0.3, 1, 4, 20};
-    static const double misjudged[] = {0.3, 1, 1.5};
+    static const double misjudged[] = {0.3, 1, 2};
     for (size_t s = 0; s < sizeof speeds / sizeof *speeds; s++) {
         for (size_t m = 0; m < sizeof misjudged / sizeof *misjudged; m++) {
             double late = lateness(speeds[s], speeds[s] * misjudged[m]);

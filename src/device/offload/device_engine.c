@@ -10,6 +10,7 @@
 static const double WHOLE_INDEX_SHARE = 0.7, PARTED_INDEX_SHARE = 0.25;
 
 enum {
+    LEAST_LIST_SETS = 2048,
     STEP_LAUNCHES = 4,       /* a step may have so many times the groups of other launches */
     MOST_STEP_GROUPS = 8192, /* each group of `pack` adds up the counts of all before it */
 };
@@ -34,19 +35,22 @@ static bool job_fits(const struct device_engine *engine, size_t room) {
            lister_largest_buffer(device, job) <= device_room(device);
 }
 
-/* Shrinks the batch and the lists until they fit. The lists go first while they take about as much
- * as the batch. */
+static bool lists_outweigh_batch(const struct device *device, const struct batch_job *job) {
+    return lister_bytes(device, job) > 2 * batch_room(job) * device_set_bytes(device);
+}
+
+/* Shrinks the batch and the lists until they fit, or are as short as is worth a launch. */
 static void fit_job(struct device_engine *engine, size_t room) {
     const struct device *device = engine->joiner.device;
     struct batch_job *job = &engine->job;
-    size_t root = MAX(job->root->count, 1);
+    size_t least = MAX(MIN(job->root->count, (size_t)LEAST_LIST_SETS), 1);
     size_t step_groups = MIN(STEP_LAUNCHES * blocks_at_once(device), MOST_STEP_GROUPS);
-    job->list_sets = MAX(root, MIN(job->list_sets, step_groups * block_sets(device)));
-    while (job->batch_sets > root && !job_fits(engine, room)) {
-        if (job->list_sets > root && job->lists * job->list_sets > 2 * job->batch_sets)
-            job->list_sets = MAX(root, job->list_sets / 8 * 7);
+    job->list_sets = MIN(job->list_sets, step_groups * block_sets(device));
+    while (job->batch_sets > least && !job_fits(engine, room)) {
+        if (job->list_sets > least && lists_outweigh_batch(device, job))
+            job->list_sets = MAX(least, job->list_sets / 8 * 7);
         else
-            job->batch_sets = MAX(root, job->batch_sets / 8 * 7);
+            job->batch_sets = MAX(least, job->batch_sets / 8 * 7);
         job->list_sets = MIN(job->list_sets, job->batch_sets);
     }
 }

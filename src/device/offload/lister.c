@@ -20,20 +20,25 @@ static uint32_t pair_count(const struct batch_job *job) {
     return letters <= PAIRED_LETTERS ? letters * letters : 0;
 }
 
-/* For the lists that come first in a search, and those that it passes over, the root's size. */
+/* The sets of the root that go through the first letters of a listing together. */
+static size_t root_piece(const struct batch_job *job) {
+    return MAX(MIN(job->root->count, job->list_sets), 1);
+}
+
+/* Any list may be among the first, and so has room for a piece of the root. */
 static size_t list_room(const struct batch_job *job, uint32_t list) {
     uint32_t stride = pair_count(job) ? 2 : 1;
     uint32_t to_batch = job->lists - list;
-    size_t root = MAX(job->root->count, 1);
     if (to_batch % stride)
-        return root;
+        return root_piece(job);
     size_t room = job->list_sets;
-    if (to_batch / stride % 2)
-        room /= MAX(pair_count(job), letters_of(job));
-    size_t possible = root;
+    bool is_short = to_batch / stride % 2;
+    for (uint32_t i = 0; is_short && i < stride; i++)
+        room = ceil_div(room, MAX(letters_of(job), 1));
+    size_t possible = job->root->count;
     for (uint32_t i = 0; i < MIN(list, LISTER_PREFIX) && possible < room; i++)
         possible *= letters_of(job);
-    return MAX(root, MIN(room, possible));
+    return MAX(root_piece(job), MIN(room, possible));
 }
 
 static size_t middle_sets(const struct batch_job *job) {
@@ -93,7 +98,7 @@ static void lay_out_lists(struct lister *lister) {
 
 bool lister_open(struct lister *lister, struct device *device, const struct batch_job *job,
                  lister_on_full *on_full, void *context) {
-    assert(job->root->count <= job->list_sets && job->list_sets <= job->batch_sets);
+    assert(job->list_sets > 0 && job->list_sets <= job->batch_sets);
     *lister = (struct lister){.device = device, .job = job, .on_full = on_full, .context = context};
     lister->lists = budget_alloc(device->budget, job->lists + 1, sizeof *lister->lists);
     if (!lister->lists || !compose_words(lister))
@@ -205,22 +210,40 @@ static bool descend(struct lister *lister, uint32_t from) {
     return stepper_settle(&lister->stepper);
 }
 
+/* Makes the lists from `same` + 1 to `length`, out of `count` sets of the root from `first` on. */
+static void step_prefix(struct lister *lister, uint32_t same, uint32_t length, size_t first,
+                        size_t count) {
+    for (uint32_t list = same; list < length; list++) {
+        struct step step = {.from = &lister->lists[list],
+                            .first = first,
+                            .count = count,
+                            .first_map = lister->prefix[list],
+                            .maps = 1,
+                            .to = &lister->lists[list + 1]};
+        if (list > 0) {
+            step.first = 0;
+            step.count = step.from->sets.count;
+        }
+        step.to->sets.count = 0;
+        stepper_step(&lister->stepper, step);
+    }
+}
+
 bool lister_list(struct lister *lister, const uint32_t *letters, uint32_t length) {
     assert(length < lister->job->lists && length <= LISTER_PREFIX);
+    size_t root = lister->job->root->count;
+    size_t piece = length ? root_piece(lister->job) : root;
     uint32_t same = 0;
     while (same < MIN(length, lister->prefix_length) && letters[same] == lister->prefix[same])
         same++;
-    for (uint32_t list = same; list < length; list++) {
-        const struct device_list *from = &lister->lists[list];
-        struct device_list *to = &lister->lists[list + 1];
-        to->sets.count = 0;
-        stepper_step(&lister->stepper, (struct step){.from = from,
-                                                     .count = from->sets.count,
-                                                     .first_map = letters[list],
-                                                     .maps = 1,
-                                                     .to = to});
+    for (uint32_t list = same; list < length; list++)
         lister->prefix[list] = letters[list];
+    /* The first lists serve again only if they stem from the whole root. */
+    lister->prefix_length = piece == root ? length : 0;
+    for (size_t first = 0; first < root; first += piece) {
+        step_prefix(lister, same, length, first, MIN(piece, root - first));
+        if (!descend(lister, length))
+            return false;
     }
-    lister->prefix_length = length;
-    return descend(lister, length);
+    return true;
 }

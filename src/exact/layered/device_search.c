@@ -4,6 +4,7 @@
 #include "device/offload/device_engine.h"
 #include "exact/layered/descent.h"
 #include "exact/layered/planter.h"
+#include "exact/layered/tuning.h"
 
 #include <assert.h>
 #include <math.h>
@@ -111,7 +112,9 @@ static struct batch_job wanted_job(const struct device_search *self) {
     struct batch_job job = self->job->job;
     const struct search *search = job.search;
     job.first_plants = audit_tuned(search, AUDIT_DEVICE_CHECKS);
-    job.list_sets *= (size_t)devices_tuned(search->tuning, DEVICE_LIST);
+    double list_sets =
+        layered_tuned(search, LIST_SETS) * devices_tuned(search->tuning, DEVICE_LIST);
+    job.list_sets = (size_t)list_sets;
     if (!runs_solo(self->device->info))
         job.batch_sets *= (size_t)devices_tuned(search->tuning, DEVICE_BATCH);
     job.list_sets = MIN(job.list_sets, job.batch_sets);

@@ -7,6 +7,8 @@ static const double MILLION = 1e6;
 static const double GAUGE_WEIGHT = 1.0 / 16;
 /* A worker holds this much of its share of what is left, in case the shares are misjudged. */
 static const double CAUTION = 2.0 / 3;
+/* A device holds this part of that until it has finished some chunks: the gauge times no join. */
+static const double TRIAL = 0.4;
 /* It may hold its whole share of this last part of all chunks, since small batches are slow. */
 static const double LAST_PART = 1.0 / 8;
 /* A batch that has this much of what a device may hold is not topped up with small claims. */
@@ -52,10 +54,11 @@ size_t share_room(const struct device_share *share, size_t held) {
     if (share->gauged == 1)
         return SIZE_MAX;
     double unclaimed = (double)chunks_unclaimed(share->chunks);
-    double most = most_held(share->chunks, share->value, unclaimed + (double)held);
+    double trust = share->refuted ? 1 : TRIAL;
+    double most = trust * most_held(share->chunks, share->value, unclaimed + (double)held);
     if (held)
         return (double)held < NEARLY * most ? (size_t)most - held : 0;
-    bool finishes_one_in_time = share->value * unclaimed >= 1 - share->value;
+    bool finishes_one_in_time = trust * share->value * unclaimed >= 1 - share->value;
     return (size_t)fmax(most, finishes_one_in_time);
 }
 
