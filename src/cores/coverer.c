@@ -7,7 +7,7 @@
 
 /* Each union leaves one row fewer, so a word needs fewer new rows than there are states. */
 static size_t row_limbs(const struct cover_rule *rule) {
-    return rule->table->states * rule->base->pitch;
+    return (rule->depth ? rule->table->states : 1) * rule->base->pitch;
 }
 
 static size_t level_entries(const struct cover_rule *rule) {

@@ -3,12 +3,14 @@
 #ifndef SYNCHRO_CORES_SIEVE_H
 #define SYNCHRO_CORES_SIEVE_H
 
+#include "base/pool.h"
 #include "base/util.h"
 #include "cores/simd.h"
 
 /* Each core holds about `share` of the states of an average base set. False if the budget refuses;
- * there is then no sieve. */
-bool sieve_make(struct cores *cores, double share, const struct simd *simd, struct budget *budget);
+ * there is then no sieve. `pool` may be NULL. */
+bool sieve_make(struct cores *cores, double share, const struct simd *simd, struct pool *pool,
+                struct budget *budget);
 
 /* The bits of a letter's number. */
 static inline uint32_t sieve_letter_bits(uint32_t letters) {

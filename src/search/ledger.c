@@ -52,6 +52,7 @@ void pack_division(struct packer *packer, struct division division) {
     pack_number(packer, division.steps);
     pack_number(packer, division.carried);
     pack_number(packer, division.core_size);
+    pack_number(packer, division.cores);
     pack_number(packer, division.fingerprint);
 }
 
@@ -62,6 +63,7 @@ struct division unpack_division(struct unpacker *unpacker) {
     division.steps = (uint32_t)unpack_number(unpacker, CORES_MAX_DEPTH);
     division.carried = (uint32_t)unpack_number(unpacker, division.steps);
     division.core_size = (uint32_t)unpack_number(unpacker, CORE_MAX_STATES);
+    division.cores = unpack_number(unpacker, INT64_MAX);
     division.fingerprint = unpack_number(unpacker, UINT64_MAX);
     return division;
 }

@@ -18,6 +18,7 @@ enum { LEDGER_MOST_CHUNKS = 1 << 24 };
 struct division {
     uint32_t parts; /* 0 if the cores are whole */
     uint32_t base_letters, steps, carried, core_size;
+    uint64_t cores; /* as planned, which decides how they are packed */
     uint64_t fingerprint;
 };
 

@@ -228,10 +228,13 @@ Test(cover, the_sieve_keeps_every_true_candidate_and_few_others) {
     for (uint64_t seed = 0; seed < 42; seed++) {
         uint64_t random = seed;
         struct scene s;
-        open_scene(&s, 50 + 14 * (uint32_t)seed, letters[seed % 7], 90, &random);
+        uint32_t base = seed == 2 || seed == 4 ? 9000 : 90; /* threads share the larger */
+        open_scene(&s, 50 + 14 * (uint32_t)seed, letters[seed % 7], base, &random);
         const struct simd *simd = simd_at((int)(seed % LEVELS));
         struct cores cores = {.table = &s.table, .base = &s.base, .depth = depths[seed % 7]};
-        cr_assert(sieve_make(&cores, seed % 2 ? 0.6 : 1, simd, &s.budget));
+        struct pool *pool = pool_new(1 + seed % 3);
+        cr_assert(sieve_make(&cores, seed % 2 ? 0.6 : 1, simd, pool, &s.budget));
+        pool_free(pool);
         uint32_t count = (uint32_t)counts[seed % 4],
                  all = (uint32_t)word_count(s.table.letters, cores.depth);
         uint32_t picks[BLOCK_SETS], word_ids[BLOCK_SETS], kept[BLOCK_SETS + SPARE_PICKS];
@@ -240,7 +243,7 @@ Test(cover, the_sieve_keeps_every_true_candidate_and_few_others) {
         for (uint32_t i = 0; i < count; i++) {
             picks[i] = count - 1 - i;
             word_ids[i] = random_below(&random, all);
-            image_of(&s, random_below(&random, 90),
+            image_of(&s, random_below(&random, base),
                      i % 2 ? random_below(&random, all) : word_ids[i], cores.depth,
                      list_at(&sets, picks[i]));
         }

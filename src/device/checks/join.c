@@ -192,12 +192,12 @@ static uint64_t check_join(struct device *device, uint32_t size, uint64_t seed, 
         scene.cores =
             (struct cores){.table = &scene.sample.table, .base = &scene.base, .depth = DEPTH};
         build_trie(&scene);
-        right =
-            sliced_init(&scene.base, &base, NULL, scene.sample.table.states, device->budget) &&
-                    cores_compose(&scene.cores, device->budget) &&
-                    (!sieved || sieve_make(&scene.cores, 0.5, simd_select(NULL), device->budget))
-                ? miss_then_hit(device, &scene, limits, seed)
-                : device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the self-test");
+        right = sliced_init(&scene.base, &base, NULL, scene.sample.table.states, device->budget) &&
+                        cores_compose(&scene.cores, device->budget) &&
+                        (!sieved ||
+                         sieve_make(&scene.cores, 0.5, simd_select(NULL), NULL, device->budget))
+                    ? miss_then_hit(device, &scene, limits, seed)
+                    : device_fail(device, SYNCHRO_ERROR_MEMORY, "no room for the self-test");
     }
     sliced_free(&scene.base, device->budget);
     budget_free(device->budget, scene.cores.shortcuts);

@@ -237,7 +237,8 @@ bool forward_side(const struct frame *frame, const struct shape *shape, struct c
                             .trie.limbs = frame->guard_limbs};
     /* Without room for a sieve, every candidate gets the exact test. */
     if (shape->sieved)
-        (void)sieve_make(cores, layered_tuned(search, SIEVE_SHARE), frame->simd, search->budget);
+        (void)sieve_make(cores, layered_tuned(search, SIEVE_SHARE), frame->simd, search->pool,
+                         search->budget);
     if (!cores_compose(cores, search->budget))
         return false;
     return forward_cores(frame, shape, covers);

@@ -50,7 +50,7 @@ static void widen_beam(struct pass *pass, double *beam_width) {
     const char *stage = search->stage;
     search->stage = "beam";
     while (search->upper == pass->length + 1 && !pass_is_over(pass)) {
-        double width = beam_next_width(search, pass->shape.work, *beam_width);
+        double width = beam_next_width(search, pass_own_work(pass), *beam_width);
         if (width <= 0)
             break;
         *beam_width = width;

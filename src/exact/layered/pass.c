@@ -61,6 +61,10 @@ bool pass_is_over(struct pass *pass) {
     return pass->ended || pass->failure.code || search_stopped(pass->search);
 }
 
+double pass_own_work(const struct pass *pass) {
+    return pass->shape.work / (1.0 + pass->frame.other_ranks);
+}
+
 static void refute_if_empty(struct pass *pass) {
     if (pass_is_over(pass))
         return;
@@ -93,7 +97,7 @@ void pass_shape(struct pass *pass) {
 static void enlarge_base(struct pass *pass) {
     struct frame *frame = &pass->frame;
     struct search *search = pass->search;
-    double wanted = fmin(pass->shape.work / layered_tuned(search, BASE_WORK), LARGEST_BASE);
+    double wanted = fmin(pass_own_work(pass) / layered_tuned(search, BASE_WORK), LARGEST_BASE);
     if (layered_tuned(search, BASE_SETS) || wanted <= (double)frame->base.count)
         return;
     uint32_t letters = frame->forward.depth + pass->shape.steps;
@@ -112,7 +116,7 @@ static void plan_as_at_first(struct pass *pass) {
 void pass_refine(struct pass *pass) {
     bool is_given = pass->cut && pass->cut->division.parts;
     if (pass_is_over(pass) || is_given ||
-        pass->shape.work < layered_tuned(pass->search, REFINED_WORK))
+        pass_own_work(pass) < layered_tuned(pass->search, REFINED_WORK))
         return;
     enlarge_base(pass);
     pass->core_memory = budget_left(pass->search->budget);
@@ -160,7 +164,8 @@ static struct cut choose_cut(struct pass *pass) {
                                          .base_letters = frame->forward.depth,
                                          .steps = shape->steps,
                                          .carried = shape->carried,
-                                         .core_size = shape->core_size};
+                                         .core_size = shape->core_size,
+                                         .cores = (uint64_t)shape->cores};
     return cut;
 }
 

@@ -39,6 +39,8 @@ void pass_open(struct pass *pass, struct search *search, uint64_t length, const 
 /* Returns the pass's error. */
 synchro_code pass_close(struct pass *pass, synchro_error *error);
 bool pass_is_over(struct pass *pass);
+/* The planned work of one rank. */
+double pass_own_work(const struct pass *pass);
 
 /* Lists both ends. If one has no sets, the length is refuted. */
 void pass_frame(struct pass *pass);

@@ -9,7 +9,7 @@ enum {
     CORES_A_WORD = 8, /* a sample is sized as if words had so many */
     OWN_ENDINGS = 64, /* that the last letters of a sampled word are drawn from, at least */
     WORDS_A_RUN = 4,
-    WORDS_A_THREAD = 16, /* at least: fewer do not repay its memory */
+    IMAGES_A_THREAD = 1 << 16, /* at least: fewer do not repay its memory */
 };
 
 /* Every shape gets words with the same last letters, which decide most about their cores. So the
@@ -88,7 +88,8 @@ bool sample_cores(const struct frame *frame, const struct shape *shape, size_t s
     s.words = word_count(frame->table.letters, s.rule.depth);
     s.wanted = MIN(size / CORES_A_WORD, s.words);
     size_t part_bytes = coverer_bytes(&s.rule) + frame->base.count * core_bytes(cores->guards_each);
-    s.parts = MIN(pool_threads(frame->search->pool), s.wanted / WORDS_A_THREAD);
+    s.parts = MIN(s.wanted / WORDS_A_RUN, s.wanted * frame->base.count / IMAGES_A_THREAD);
+    s.parts = MIN(s.parts, pool_threads(frame->search->pool));
     s.parts = MAX(MIN(s.parts, budget_left(budget) / 4 / part_bytes), 1);
     s.most = 8 * size / s.parts;
     s.part = budget_alloc(budget, s.parts, sizeof *s.part);

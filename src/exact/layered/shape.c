@@ -106,6 +106,8 @@ static struct shape weigh_anew(struct planner *p, uint32_t steps, uint32_t core_
         hit_rate = sample_hit_rate(p->frame, &cores, backward);
     core_list_free(&cores, p->frame->search->budget);
     p->starved = hit_rate < 0;
+    if (given_division(p->frame))
+        shape.cores = fmax((double)given_division(p->frame)->cores, 1);
     shape.sets = backward->fresh;
     shape.density = sample_density(p->frame, backward);
     struct cost_basis basis = {p->frame,       p->memory,        p->left,
@@ -221,7 +223,7 @@ static size_t core_sample_for(const struct planner *p, double work) {
 static struct shape plan(struct planner *p) {
     const struct search *search = p->frame->search;
     const struct division *division = given_division(p->frame);
-    p->core_sample = division ? core_sample_for(p, INFINITY) : LEAST_SAMPLE;
+    p->core_sample = LEAST_SAMPLE;
     if (division)
         return weigh(p, division->steps, division->core_size);
     double steps = layered_tuned(search, RELAXED_STEPS);
