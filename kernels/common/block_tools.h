@@ -28,10 +28,6 @@
 /* Shares the numbers below `end` among the team. */
 #define TEAM_FOR(i, end) for (u32 i = TEAM_ID; (i) < (end); (i) += TEAM_SIZE)
 
-FUNCTION u32 lesser(u32 a, u32 b) {
-    return a < b ? a : b;
-}
-
 FUNCTION lanes lanes_in_u32s_below(u32 end) {
     return lanes_fill(0) - ((LANE_NUMBERS - lanes_fill(end)) >> lanes_fill(31));
 }

@@ -33,6 +33,10 @@ extern __shared__ __align__(16) u32 local_memory[];
 #define POPCOUNT64(x) ((u32)__popcll(x))
 #define LOWEST_BIT64(x) ((u32)__ffsll((long long)(x)) - 1)
 
+FUNCTION u32 lesser(u32 a, u32 b) {
+    return a < b ? a : b;
+}
+
 typedef uint4 lanes;
 #define SOLO 0
 #define LANE_U32S 4

@@ -72,6 +72,10 @@ static inline u32 host_cas(u32 *at, u32 expected, u32 value) {
 #define POPCOUNT64(x) ((u32)__builtin_popcountll(x))
 #define LOWEST_BIT64(x) ((u32)__builtin_ctzll(x))
 
+static inline u32 lesser(u32 a, u32 b) {
+    return a < b ? a : b;
+}
+
 typedef u32 lanes __attribute__((vector_size(16), aligned(4)));
 #define SOLO 0
 #define LANE_U32S 4

@@ -36,6 +36,11 @@ typedef ulong u64;
 #define POPCOUNT64(x) ((u32)popcount((u64)(x)))
 #define LOWEST_BIT64(x) POPCOUNT64(~(x) & ((x)-1))
 
+/* Written out, it can become a saturating subtraction, which Oclgrind does not know. */
+FUNCTION u32 lesser(u32 a, u32 b) {
+    return min(a, b);
+}
+
 #if SOLO
 typedef uint16 lanes;
 #define LANE_U32S 16
