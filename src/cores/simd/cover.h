@@ -71,8 +71,7 @@ INLINE uint64_t lowest_bits(uint64_t bits, uint32_t most) {
 
 /* Some images of one limb, which become the members `places` once the limb is turned. */
 struct move {
-    uint32_t limb, turn;
-    uint64_t places;
+    uint64_t limb, left, right, places;
 };
 
 /* Finds places for the open images of a limb, as far as the sample has room, and returns the end of
@@ -85,7 +84,7 @@ INLINE struct move *plan_moves(struct cover *cover, size_t limb, struct move *mo
     while (coming) {
         uint32_t turn = (lowest_bit(free) - lowest_bit(coming)) % 64;
         uint64_t places = rotate_left(coming, turn) & free;
-        *move++ = (struct move){(uint32_t)limb, turn, places};
+        *move++ = (struct move){limb, turn, -turn % 64, places};
         free ^= places;
         coming ^= rotate_left(places, -turn);
     }
@@ -93,21 +92,27 @@ INLINE struct move *plan_moves(struct cover *cover, size_t limb, struct move *mo
     return move;
 }
 
-/* Four rows at a time, so that the loop over the moves stores nothing. */
+INLINE void add_move(limbs4 *held, const uint64_t *const rows[4], const struct move *move) {
+    size_t w = move->limb;
+    limbs4 limbs = {rows[0][w], rows[1][w], rows[2][w], rows[3][w]};
+    *held |= (limbs << move->left | limbs >> move->right) & move->places;
+}
+
+/* Eight rows at a time, so that the loop over the moves stores nothing. */
 static void make_moves(struct cover *cover, const struct move *moves, const struct move *end) {
-    enum { TOGETHER = 4 };
+    enum { TOGETHER = 8 };
     const struct images *images = cover->images;
     for (uint32_t first = 0; first < images->count; first += TOGETHER) {
         const uint64_t *rows[TOGETHER];
         UNROLL for (uint32_t i = 0; i < TOGETHER; i++) rows[i] =
             images->rows[MIN(first + i, images->count - 1)];
-        limbs4 held = {0};
+        limbs4 low = {0}, high = {0};
         for (const struct move *move = moves; move < end; move++) {
-            size_t w = move->limb;
-            limbs4 limbs = {rows[0][w], rows[1][w], rows[2][w], rows[3][w]};
-            held |= (limbs << move->turn | limbs >> (63 - move->turn) >> 1) & move->places;
+            add_move(&low, rows, move);
+            add_move(&high, rows + 4, move);
         }
-        *(limbs4 *)(cover->lacks + first) ^= held;
+        *(limbs4 *)(cover->lacks + first) ^= low;
+        *(limbs4 *)(cover->lacks + first + 4) ^= high;
     }
     for (uint32_t row = images->count; row % TOGETHER; row++)
         cover->lacks[row] = UINT64_MAX;

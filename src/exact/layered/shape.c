@@ -50,7 +50,7 @@ static double forward_sets(const struct frame *frame, uint32_t steps) {
 
 /* Covers cost more on a larger base and on more ranks, and so serve more words. */
 static double wanted_endings(const struct frame *frame) {
-    enum { LEAST = 16, MOST = 256, USUAL_BASE = 10000 };
+    enum { LEAST = 32, MOST = 256, USUAL_BASE = 25000 };
     double set = layered_tuned(frame->search, CARRIED_WORDS);
     if (set)
         return fmin(set, MOST_ENDINGS);
