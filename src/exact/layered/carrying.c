@@ -45,13 +45,13 @@ void carrying_refer(const struct carrying *carrying, size_t first, size_t count,
                     uint32_t *references) {
     uint32_t core = (uint32_t)(first / carrying->endings);
     uint32_t ending = (uint32_t)(first % carrying->endings);
-    for (size_t i = 0; i < count; i++) {
-        references[i] = core << carrying->ending_bits | ending;
-        ending++;
-        if (ending == carrying->endings) {
-            ending = 0;
-            core++;
-        }
+    for (; count; core++, ending = 0) {
+        uint32_t reference = core << carrying->ending_bits | ending;
+        uint32_t some = (uint32_t)MIN(count, carrying->endings - ending);
+        for (uint32_t i = 0; i < some; i++)
+            references[i] = reference + i;
+        references += some;
+        count -= some;
     }
 }
 
@@ -285,17 +285,43 @@ INLINE void load_tile(struct carrying carrying, uint32_t *references, size_t cou
     }
 }
 
+/* The bits of a state that fall into a quarter of its limb, for a state that begins at bit `place`
+ * of that quarter. */
+INLINE uint16_t quarter_bits(uint16_t state, int place) {
+    if (place <= -PACKED_BITS || place >= 16)
+        return 0;
+    return (uint16_t)(place < 0 ? state >> -place : state << place);
+}
+
+/* The limbs are put together from quarters, of which a vector holds four times as many. */
+INLINE void store_limbs(column *tile, uint32_t states, uint64_t *limbs) {
+    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the order of the quarters");
+    uint16_t quarters[TILE][4];
+    for (int i = 0; i < TILE; i++) {
+#pragma GCC unroll 4
+        for (int quarter = 0; quarter < 4; quarter++) {
+            uint16_t bits = 0;
+#pragma GCC unroll 7
+            for (int j = 0; j < PACKED_STATES; j++) {
+                uint16_t state = (uint32_t)j < states ? (uint16_t)tile[j][i] : NO_STATE;
+                bits |= quarter_bits(state, PACKED_BITS * j - 16 * quarter);
+            }
+            quarters[i][quarter] = bits;
+        }
+    }
+    memcpy(limbs, quarters, sizeof quarters);
+}
+
 INLINE void store_tile(column *tile, size_t count, uint32_t core_size, uint32_t limbs_each,
                        uint64_t *out) {
+    if (limbs_each == 1 && count == TILE) {
+        store_limbs(tile, core_size, out);
+        return;
+    }
     for (uint32_t w = 0; w < limbs_each; w++) {
-        uint64_t limbs[TILE] = {0};
-        for (uint32_t j = 0; j < PACKED_STATES; j++) {
-            uint32_t from = w * PACKED_STATES + j;
-            for (int i = 0; i < TILE; i++) {
-                uint64_t state = from < core_size ? (uint16_t)tile[from][i] : NO_STATE;
-                limbs[i] |= state << PACKED_BITS * j;
-            }
-        }
+        uint64_t limbs[TILE];
+        uint32_t first = MIN(w * PACKED_STATES, core_size);
+        store_limbs(tile + first, core_size - first, limbs);
         for (size_t i = 0; i < count; i++)
             out[i * limbs_each + w] = limbs[i];
     }

@@ -40,11 +40,24 @@ static void classify_piece(const struct split *split, size_t piece, uint32_t *co
                       split->slots + first, counts);
 }
 
-static void scatter_piece(const struct split *split, size_t piece, uint32_t *restrict places) {
+/* A few at a time, since a load may wait for the address of any store before it. */
+static void scatter_piece(const struct split *split, size_t piece, uint32_t *places) {
+    enum { TOGETHER = 8 };
     size_t first = piece * PIECE;
     size_t end = first + piece_size(split->count, piece);
-    uint32_t *restrict references = split->references;
-    for (size_t i = first; i < end; i++)
+    uint32_t *references = split->references;
+    size_t i = first;
+    for (; i + TOGETHER <= end; i += TOGETHER) {
+        uint8_t slots[TOGETHER];
+        uint32_t copies[TOGETHER], chosen[TOGETHER];
+        memcpy(slots, split->slots + i, sizeof slots);
+        memcpy(copies, split->copies + i, sizeof copies);
+        for (int j = 0; j < TOGETHER; j++)
+            chosen[j] = places[slots[j]]++;
+        for (int j = 0; j < TOGETHER; j++)
+            references[chosen[j]] = copies[j];
+    }
+    for (; i < end; i++)
         references[places[split->slots[i]]++] = split->copies[i];
 }
 
