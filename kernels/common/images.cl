@@ -133,8 +133,9 @@ struct cover_sample {
     u32 first_limb;
 };
 
+/* By less than 64. In two shifts, since Oclgrind cannot run what one would be compiled to. */
 FUNCTION u64 turned_left(u64 bits, u32 turn) {
-    return bits << turn % 64 | bits >> (64 - turn) % 64;
+    return bits << turn | bits >> 1 >> (63 - turn);
 }
 
 /* All but the lowest `count`. */
@@ -196,7 +197,7 @@ FUNCTION void plan_moves(LOCAL struct cover_memory *memory, u64 members) {
             memory->masks[moves] = places;
             memory->turns[moves++] = (u8)turn;
             members |= places;
-            coming ^= turned_left(places, 64 - turn);
+            coming ^= turned_left(places, (64 - turn) % 64);
         }
     }
     memory->moves = moves;
@@ -368,7 +369,8 @@ FUNCTION void cover_images(const struct cover_team *team, struct image_rows imag
     LOCAL struct cover_memory *memory = team->memory;
     const u32 count = team->plan->base_count;
     TEAM_FOR(block, team->blocks) {
-        open[block] = lanes_first(lesser(count - lesser(block * BLOCK, count), BLOCK));
+        const u32 first = lesser(block * BLOCK, count), end = lesser((block + 1) * BLOCK, count);
+        open[block] = lanes_first(end - first);
     }
     struct cover_sample sample = {0, 0};
     for (bool is_last = false; !is_last;) {
