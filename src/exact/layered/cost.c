@@ -19,7 +19,7 @@ static const double SORTING_WORK = 4;
 
 /* Work for each base set to make a sieve; and for each sifted candidate, base set of its sieve, and
  * row that its word steps through. */
-static const double SIEVE_WORK = 900, SIFT_WORK = 200, SIFT_BASE_WORK = 0.0012,
+static const double SIEVE_WORK = 900, SIFT_WORK = 200, SIFT_BASE_WORK = 0.004,
                     SIFT_ROW_WORK = 0.003;
 
 /* Most candidates come from a few very large sets, which a sample tends to miss. */

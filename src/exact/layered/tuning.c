@@ -55,7 +55,7 @@ const struct tunable layered_tunables[] = {
          "indexes that the cores are divided into (0: planned): less memory, more listing"},
     [REFINED_WORK] = {"layered.refined", 1.5e9, 0, 1e300,
                       "work from which a shape is chosen twice: a better one, for more samples"},
-    [BASE_WORK] = {"layered.base-work", 1.5e5, 1e-9, 1e300,
+    [BASE_WORK] = {"layered.base-work", 4e5, 1e-9, 1e300,
                    "work that repays a set of the base, when a shape is chosen again"},
     {0},
 };
