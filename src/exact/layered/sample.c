@@ -8,10 +8,9 @@
 
 enum {
     SAMPLED_LETTERS = 4,
-    /* A backward sample holds one set in this many, within the bounds that follow. */
-    BACKWARD_SHARE = 256,
+    /* A backward sample has this many sets at least, and grows no more past so many in all. */
     BACKWARD_LEAST = 2048,
-    BACKWARD_MOST = 32768,
+    BACKWARD_REACH = 1 << 23,
     /* Containment is counted on this many sets of each side, and trusted from this many hits. */
     PROBED_SETS = 2048,
     PROBED_CORES = 256,
@@ -48,7 +47,8 @@ static void account(struct sample *to, struct sample from, size_t made, uint32_t
              : 0;
 }
 
-bool sample_preimages(const struct frame *frame, const struct sample *from, struct sample *to) {
+bool sample_preimages(const struct frame *frame, const struct sample *from, double share,
+                      struct sample *to) {
     const struct table *table = &frame->table;
     struct budget *budget = frame->search->budget;
     uint32_t letters = MIN(table->letters, SAMPLED_LETTERS);
@@ -66,7 +66,7 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, stru
     for (size_t i = 0; frame_has_ghosts(frame) && i < to->sets.count; i++)
         ghosts += set_has(list_at(&to->sets, i), table->ghost);
     to->fresh = to->total * (1 - (double)ghosts / (double)MAX(to->sets.count, 1));
-    double size = MIN(MAX(to->total / BACKWARD_SHARE, BACKWARD_LEAST), BACKWARD_MOST);
+    double size = fmax(share * fmin(to->total, BACKWARD_REACH), BACKWARD_LEAST);
     size_t room = budget_left(budget) / 64 / (table->limbs * sizeof(uint64_t));
     thin(&to->sets, MIN((size_t)size, room + 1), &random);
     (void)list_resize(&to->sets, budget, to->sets.count);

@@ -13,7 +13,8 @@ struct sample {
 };
 
 /* False if the budget refuses; the caller frees the list either way. */
-bool sample_preimages(const struct frame *frame, const struct sample *from, struct sample *to);
+bool sample_preimages(const struct frame *frame, const struct sample *from, double share,
+                      struct sample *to);
 
 /* The mean share of the guard states that a backward set holds. */
 double sample_density(const struct frame *frame, const struct sample *backward);

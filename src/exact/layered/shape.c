@@ -20,6 +20,10 @@ enum {
     REMEMBERED_SHAPES = 32,
 };
 
+/* Of the backward sets, in a sample. A few very large ones make most candidates, so a rough sample
+ * may misjudge those several times. */
+static const double ROUGH_SHARE = 1.0 / 128, FINE_SHARE = 1.0 / 16;
+
 struct planner {
     const struct frame *frame;
     uint64_t gap;        /* letters between the base and the root */
@@ -38,7 +42,8 @@ struct planner {
 static const struct sample *backward_sample(struct planner *p, uint32_t steps) {
     while (p->sampled < p->gap - steps && !p->starved && !search_stopped(p->frame->search)) {
         p->starved =
-            !sample_preimages(p->frame, &p->backward[p->sampled], &p->backward[p->sampled + 1]);
+            !sample_preimages(p->frame, &p->backward[p->sampled],
+                              p->rough ? FINE_SHARE : ROUGH_SHARE, &p->backward[p->sampled + 1]);
         p->sampled++;
     }
     return &p->backward[MIN(p->sampled, p->gap - steps)];
