@@ -212,14 +212,17 @@ static bool cores_in_range(const struct covers *c, const struct word_groups *wor
     return !bad;
 }
 
-/* One group makes all cores of a word, and they keep their order. */
-static void sort_by_word(struct covers *c, const struct word_groups *words) {
+/* One group makes all cores of a word, and they keep their order. False if a word has none. */
+static bool sort_by_word(struct covers *c, const struct word_groups *words) {
     const struct core_list *fetched = &c->fetched;
     uint32_t *places = c->word_places;
     size_t count = words->end - words->first;
     memset(places, 0, (count + 1) * sizeof *places);
     for (size_t i = 0; i < fetched->count; i++)
         places[fetched->word_ids[i] - words->first + 1]++;
+    for (size_t word = 0; word < count; word++)
+        if (!places[word + 1])
+            return false;
     for (size_t word = 1; word < count; word++)
         places[word] += places[word - 1];
     for (size_t i = 0; i < fetched->count; i++) {
@@ -229,6 +232,7 @@ static void sort_by_word(struct covers *c, const struct word_groups *words) {
                fetched->guards_each * sizeof *fetched->guards);
     }
     c->made.count = fetched->count;
+    return true;
 }
 
 static bool fetch_cores(struct covers *c, const struct word_groups *words, size_t count) {
@@ -242,7 +246,8 @@ static bool fetch_cores(struct covers *c, const struct word_groups *words, size_
         return false;
     if (!cores_in_range(c, words))
         return device_fail_check(device, "a core names a state or a word that does not exist");
-    sort_by_word(c, words);
+    if (!sort_by_word(c, words))
+        return device_fail_check(device, "a word got no core");
     return true;
 }
 

@@ -55,6 +55,15 @@ static void fit_job(struct device_engine *engine, size_t room) {
     }
 }
 
+/* A bus moves about this much in the time that one thread needs for a set. */
+static bool pages_outweigh_batch(const struct device_engine *engine) {
+    enum { MOST_BYTES_A_SET = 32 << 10 };
+    const struct pager *pager = &engine->joiner.pager;
+    size_t resent_cores = (pager->pages - pager->frame_count) * pager->page_cores;
+    size_t resent = resent_cores * packed_core_bytes(pager->cores->limbs_each);
+    return resent / engine->job.batch_sets > MOST_BYTES_A_SET;
+}
+
 bool device_engine_open(struct device_engine *engine, struct device *device,
                         const struct batch_job *job, double share, lister_on_full *on_full,
                         void *context) {
@@ -75,6 +84,9 @@ bool device_engine_open(struct device_engine *engine, struct device *device,
     if (!joiner_open(&engine->joiner, device, job->cores, limits))
         return false;
     fit_job(engine, room - MIN(room, device->allocated - before));
+    if (engine->job.batch_sets < job->batch_sets && pages_outweigh_batch(engine))
+        return device_fail(device, SYNCHRO_ERROR_MEMORY,
+                           "its batches would be too small to repay sending the index for each");
     lister_open(&engine->lister, device, &engine->job, on_full, context);
     return joiner_reserve(&engine->joiner, engine->job.batch_sets, batch_most_plants(&engine->job));
 }

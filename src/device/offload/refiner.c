@@ -225,7 +225,8 @@ bool refiner_read_plants(struct refiner *refiner, const struct plants *plants) {
     struct join_hit *hits = refiner->hit_copies + 1;
     device_download(refiner->device, 0, hits, &refiner->hits, sizeof *hits,
                     plants->count * sizeof *hits);
-    bool sound = device_wait(refiner->device, 0);
+    /* The pages of the index came by the other queue, and a miss counts only if they arrived. */
+    bool sound = device_wait_all(refiner->device);
     for (size_t i = 0; sound && i < plants->count; i++)
         if (hits[i].found)
             sound = read_position(refiner, hits[i], &plants->found[i]);
