@@ -41,11 +41,11 @@ struct micro_entry {
 
 /* Each returns the sets that it took in, or 0 if it failed. */
 
-static uint64_t time_cpu_step(struct shim_state *state, struct batch_engine *engine) {
+static uint64_t time_cpu_step(struct shim_state *state, struct cpu_engine *engine) {
     uint64_t items = 0;
     while (shim_keep_running(state)) {
         engine->counts[1] = 0;
-        engine->step(engine, 0, 0, 2, 1);
+        cpu_engine_step(engine, 0, 0, 2, 1);
         (void)cpu_engine_list(engine, 1); /* a step may be put off until its list is read */
         items += 2 * engine->counts[0];
     }
@@ -88,7 +88,7 @@ static uint64_t time_device_join(struct shim_state *state, struct device_engine 
 }
 
 /* Filling the batch counts too, since that routes the sets through the trie's root. */
-static uint64_t time_cpu_join(struct shim_state *state, struct batch_engine *engine) {
+static uint64_t time_cpu_join(struct shim_state *state, struct cpu_engine *engine) {
     struct set_list sets = cpu_engine_list(engine, engine->job.lists);
     struct cpu_batch batch;
     bool fits = cpu_batch_open(&batch, &engine->job, sets.count, 1);
@@ -109,7 +109,7 @@ static uint64_t time_cpu_join(struct shim_state *state, struct batch_engine *eng
 }
 
 static uint64_t time_on_cpu(struct shim_state *state, const struct micro_entry *entry) {
-    struct batch_engine *engine = cpu_engine_open(&entry->session->workload.job);
+    struct cpu_engine *engine = cpu_engine_open(&entry->session->workload.job);
     if (!engine)
         return 0;
     uint64_t items = 0;
@@ -117,7 +117,7 @@ static uint64_t time_on_cpu(struct shim_state *state, const struct micro_entry *
         items = time_cpu_step(state, engine);
     else if (workload_fill(engine))
         items = time_cpu_join(state, engine);
-    engine->close(engine);
+    cpu_engine_close(engine);
     return items;
 }
 

@@ -78,7 +78,7 @@ static bool stop_when_full(struct descent *descent) {
     return false;
 }
 
-bool workload_fill(struct batch_engine *engine) {
+bool workload_fill(struct cpu_engine *engine) {
     struct filling filling = {{.engine = engine, .on_full = stop_when_full}, false};
     engine->counts[engine->job.lists] = 0;
     return descend_claim(&filling.descent, (struct claim){.count = 1}) || filling.full;

@@ -2,7 +2,7 @@
 #ifndef SYNCHRO_BENCH_MICRO_WORKLOAD_H
 #define SYNCHRO_BENCH_MICRO_WORKLOAD_H
 
-#include "device/batch_engine.h"
+#include "device/cpu/cpu_engine.h"
 #include "exact/layered/shape.h"
 
 /* It points into itself, so it must not move. A zeroed one is empty. */
@@ -23,6 +23,6 @@ synchro_code workload_open(struct workload *workload, uint32_t states, struct bu
 void workload_close(struct workload *workload);
 
 /* Lists backward sets into the batch until it is full or they run out. False if it was stopped. */
-bool workload_fill(struct batch_engine *engine);
+bool workload_fill(struct cpu_engine *engine);
 
 #endif

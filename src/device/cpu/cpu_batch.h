@@ -6,7 +6,7 @@
 #define SYNCHRO_DEVICE_CPU_CPU_BATCH_H
 
 #include "cores/simd.h"
-#include "device/batch_engine.h"
+#include "device/batch_job.h"
 
 struct cpu_batch {
     struct batch_job job; /* its `batch_sets` is the most that one share may have */

@@ -20,21 +20,6 @@ const struct tunable cpu_tunables[] = {
  * with few letters, every second list is only noted as some letters on the list before it. */
 enum { DEFERRING_LETTERS = 3 };
 
-struct letter_range {
-    uint32_t first, count;
-};
-
-struct cpu_engine {
-    struct batch_engine engine;
-    const struct simd *simd;
-    uint64_t *rows; /* every list but the root, in order */
-    void *scratch;
-    struct letter_range *deferred; /* by list; no letters if it is there in full */
-    size_t least_deferred;
-    uint16_t *map;
-    size_t check_period;
-};
-
 static size_t row_limbs(const struct batch_job *job) {
     return ((job->lists - 1) * job->list_sets + job->batch_sets) * job->root->limbs +
            OVERREAD_LIMBS;
@@ -46,97 +31,103 @@ size_t cpu_engine_bytes(const struct batch_job *job) {
            sizeof(struct cpu_engine) + 1024;
 }
 
-static struct set_list view_of(const struct cpu_engine *cpu, uint32_t list) {
-    const struct batch_job *job = &cpu->engine.job;
+static struct set_list view_of(const struct cpu_engine *engine, uint32_t list) {
+    const struct batch_job *job = &engine->job;
     struct set_list view = *job->root;
     if (list > 0)
-        view.rows = cpu->rows + (list - 1) * job->list_sets * view.limbs;
-    view.count = cpu->engine.counts[list];
+        view.rows = engine->rows + (list - 1) * job->list_sets * view.limbs;
+    view.count = engine->counts[list];
     return view;
 }
 
-static void step_by_map(const struct cpu_engine *cpu, uint32_t from, const uint16_t *map,
+static void step_by_map(const struct cpu_engine *engine, uint32_t from, const uint16_t *map,
                         uint32_t to) {
-    const struct batch_job *job = &cpu->engine.job;
-    struct set_list in = view_of(cpu, from), out = view_of(cpu, to);
+    const struct batch_job *job = &engine->job;
+    struct set_list in = view_of(engine, from), out = view_of(engine, to);
     enum step_kind kind =
         to == job->lists && job->cores->skip_ghosts ? NEW_PREIMAGES : MAXIMAL_PREIMAGES;
-    struct checked_step step = {job->search, cpu->simd,         job->cores->table, map,
-                                kind,        cpu->check_period, cpu->scratch};
+    struct checked_step step = {job->search, engine->simd,         job->cores->table, map,
+                                kind,        engine->check_period, engine->scratch};
     checked_step_list(&step, &in, &out);
-    cpu->engine.counts[to] = out.count;
+    engine->counts[to] = out.count;
 }
 
-struct set_list cpu_engine_list(const struct batch_engine *engine, uint32_t list) {
-    const struct cpu_engine *cpu = (const struct cpu_engine *)engine;
-    struct letter_range due = cpu->deferred[list];
-    cpu->deferred[list].count = 0;
+struct set_list cpu_engine_list(const struct cpu_engine *engine, uint32_t list) {
+    struct letter_range due = engine->deferred[list];
+    engine->deferred[list].count = 0;
     if (due.count && engine->counts[list]) {
-        assert(list >= 1 && !cpu->deferred[list - 1].count);
+        assert(list >= 1 && !engine->deferred[list - 1].count);
         engine->counts[list] = 0;
         for (uint32_t letter = due.first; letter < due.first + due.count; letter++)
-            step_by_map(cpu, list - 1, table_map(engine->job.cores->table, letter), list);
+            step_by_map(engine, list - 1, table_map(engine->job.cores->table, letter), list);
     }
-    return view_of(cpu, list);
+    return view_of(engine, list);
 }
 
-static bool cpu_step(struct batch_engine *engine, uint32_t from, uint32_t first_letter,
+/* A later list, letters that exist, and room for it all. */
+static bool step_is_valid(const struct cpu_engine *engine, uint32_t from, uint32_t first_letter,
+                          uint32_t letters, uint32_t to) {
+    const struct batch_job *job = &engine->job;
+    if (from >= to || to > job->lists || first_letter + letters > job->cores->table->letters)
+        return false;
+    size_t room = to == job->lists ? job->batch_sets : job->list_sets;
+    return engine->counts[to] + letters * engine->counts[from] <= room;
+}
+
+void cpu_engine_step(struct cpu_engine *engine, uint32_t from, uint32_t first_letter,
                      uint32_t letters, uint32_t to) {
-    struct cpu_engine *cpu = (struct cpu_engine *)engine;
     const struct table *table = engine->job.cores->table;
-    assert(batch_step_is_valid(engine, from, first_letter, letters, to));
-    struct letter_range due = cpu->deferred[from];
+    assert(step_is_valid(engine, from, first_letter, letters, to));
+    struct letter_range due = engine->deferred[from];
     (void)cpu_engine_list(engine, to);
     /* Short lists are worth stepping at once: there a block also compares different letters. */
     if ((engine->job.lists - to) % 2 && table->letters <= DEFERRING_LETTERS && to == from + 1 &&
-        !due.count && !engine->counts[to] && engine->counts[from] >= cpu->least_deferred) {
-        cpu->deferred[to] = (struct letter_range){first_letter, letters};
+        !due.count && !engine->counts[to] && engine->counts[from] >= engine->least_deferred) {
+        engine->deferred[to] = (struct letter_range){first_letter, letters};
         engine->counts[to] = letters * engine->counts[from];
-        return true;
+        return;
     }
     for (uint32_t letter = first_letter; letter < first_letter + letters && engine->counts[from];
          letter++) {
         const uint16_t *map = table_map(table, letter);
         if (!due.count)
-            step_by_map(cpu, from, map, to);
+            step_by_map(engine, from, map, to);
         for (uint32_t second = due.first; second < due.first + due.count; second++) {
             for (uint32_t q = 0; q < table->states; q++)
-                cpu->map[q] = table_map(table, second)[map[q]];
-            step_by_map(cpu, from - 1, cpu->map, to);
+                engine->map[q] = table_map(table, second)[map[q]];
+            step_by_map(engine, from - 1, engine->map, to);
         }
     }
-    return true;
 }
 
-static void cpu_close(struct batch_engine *engine) {
-    struct cpu_engine *cpu = (struct cpu_engine *)engine;
+void cpu_engine_close(struct cpu_engine *engine) {
     struct budget *budget = engine->job.search->budget;
-    budget_free(budget, cpu->rows);
-    budget_free(budget, cpu->scratch);
-    budget_free(budget, cpu->deferred);
-    budget_free(budget, cpu->map);
+    budget_free(budget, engine->rows);
+    budget_free(budget, engine->scratch);
+    budget_free(budget, engine->deferred);
+    budget_free(budget, engine->map);
     budget_free(budget, engine->counts);
-    budget_free(budget, cpu);
+    budget_free(budget, engine);
 }
 
-struct batch_engine *cpu_engine_open(const struct batch_job *job) {
+struct cpu_engine *cpu_engine_open(const struct batch_job *job) {
     struct budget *budget = job->search->budget;
-    struct cpu_engine *cpu = budget_alloc(budget, 1, sizeof *cpu);
-    if (!cpu)
+    struct cpu_engine *engine = budget_alloc(budget, 1, sizeof *engine);
+    if (!engine)
         return NULL;
-    cpu->engine = (struct batch_engine){cpu_step, cpu_close, *job,
-                                        budget_alloc(budget, job->lists + 1, sizeof(size_t))};
-    cpu->simd = simd_select(job->search->tuning);
-    cpu->rows = budget_alloc(budget, row_limbs(job), sizeof *cpu->rows);
-    cpu->scratch = budget_alloc(budget, simd_scratch_bytes(job->root->limbs), 1);
-    cpu->deferred = budget_alloc(budget, job->lists + 1, sizeof *cpu->deferred);
-    cpu->least_deferred = (size_t)tuned(job->search->tuning, &cpu_tunables[CPU_DEFER]);
-    cpu->map = budget_alloc(budget, job->cores->table->states, sizeof *cpu->map);
-    cpu->check_period = audit_tuned(job->search, AUDIT_STEP_PERIOD);
-    if (!cpu->deferred || !cpu->map || !cpu->engine.counts || !cpu->rows || !cpu->scratch) {
-        cpu_close(&cpu->engine);
+    engine->job = *job;
+    engine->counts = budget_alloc(budget, job->lists + 1, sizeof *engine->counts);
+    engine->simd = simd_select(job->search->tuning);
+    engine->rows = budget_alloc(budget, row_limbs(job), sizeof *engine->rows);
+    engine->scratch = budget_alloc(budget, simd_scratch_bytes(job->root->limbs), 1);
+    engine->deferred = budget_alloc(budget, job->lists + 1, sizeof *engine->deferred);
+    engine->least_deferred = (size_t)tuned(job->search->tuning, &cpu_tunables[CPU_DEFER]);
+    engine->map = budget_alloc(budget, job->cores->table->states, sizeof *engine->map);
+    engine->check_period = audit_tuned(job->search, AUDIT_STEP_PERIOD);
+    if (!engine->deferred || !engine->map || !engine->counts || !engine->rows || !engine->scratch) {
+        cpu_engine_close(engine);
         return NULL;
     }
-    cpu->engine.counts[0] = job->root->count;
-    return &cpu->engine;
+    engine->counts[0] = job->root->count;
+    return engine;
 }

@@ -6,7 +6,7 @@
 #ifndef SYNCHRO_DEVICE_OFFLOAD_LISTER_H
 #define SYNCHRO_DEVICE_OFFLOAD_LISTER_H
 
-#include "device/batch_engine.h"
+#include "device/batch_job.h"
 #include "device/offload/stepper.h"
 
 enum { LISTER_PREFIX = 32 };

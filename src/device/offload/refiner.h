@@ -3,7 +3,7 @@
 #ifndef SYNCHRO_DEVICE_OFFLOAD_REFINER_H
 #define SYNCHRO_DEVICE_OFFLOAD_REFINER_H
 
-#include "device/batch_engine.h"
+#include "device/batch_job.h"
 #include "device/offload/router.h"
 
 #include "common/block_layout.h"

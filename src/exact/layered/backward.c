@@ -50,7 +50,7 @@ static struct search *search_of(const struct backward_search *backward) {
 
 static bool hand_in(struct descent *descent) {
     struct worker *worker = (struct worker *)descent;
-    struct batch_engine *engine = descent->engine;
+    struct cpu_engine *engine = descent->engine;
     struct set_list sets = cpu_engine_list(engine, engine->job.lists);
     planter_draw(&worker->planter, sets.count);
     if (!shared_batch_add(&worker->backward->shared, worker->joiner, &sets, &worker->planter.plants,
@@ -102,7 +102,7 @@ static void drain_chunks(struct worker *worker) {
 /* False if there is no room for the lists or their plants. */
 static bool list_on_cpu(struct worker *worker) {
     struct backward_search *backward = worker->backward;
-    struct batch_engine *engine = cpu_engine_open(&backward->job);
+    struct cpu_engine *engine = cpu_engine_open(&backward->job);
     if (!engine)
         return false;
     worker->descent = (struct descent){.engine = engine, .on_full = hand_in};
@@ -111,7 +111,7 @@ static bool list_on_cpu(struct worker *worker) {
     if (fits)
         drain_chunks(worker);
     planter_close(&worker->planter);
-    engine->close(engine);
+    cpu_engine_close(engine);
     claims_give_up(&worker->claims);
     return fits;
 }

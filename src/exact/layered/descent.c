@@ -13,7 +13,7 @@ static bool may_go_on(const struct batch_job *job) {
 
 /* Letters share the next list while it has room, so that blocks stay full. */
 static bool descend(struct descent *descent, uint32_t from) {
-    struct batch_engine *engine = descent->engine;
+    struct cpu_engine *engine = descent->engine;
     const struct batch_job *job = &engine->job;
     uint32_t letters = job->cores->table->letters, to = from + 1;
     size_t count = engine->counts[from];
@@ -26,8 +26,9 @@ static bool descend(struct descent *descent, uint32_t from) {
         size_t room = last ? job->batch_sets - engine->counts[to] : job->list_sets;
         some = (uint32_t)MIN(MIN(room / count, letters - letter), MOST_AT_ONCE / job->root->limbs);
         assert(some > 0); /* no list is longer than the room of the next */
-        if (!may_go_on(job) || !engine->step(engine, from, letter, some, to))
+        if (!may_go_on(job))
             return false;
+        cpu_engine_step(engine, from, letter, some, to);
         if (last ? descent->eager && !descent->on_full(descent) : !descend(descent, to))
             return false;
     }
@@ -42,7 +43,7 @@ void claim_letters(struct claim claim, uint32_t alphabet, uint32_t letters[DESCE
 }
 
 bool descend_claim(struct descent *descent, struct claim claim) {
-    struct batch_engine *engine = descent->engine;
+    struct cpu_engine *engine = descent->engine;
     assert(claim.letters < engine->job.lists);
     uint32_t letters[DESCENT_PREFIX];
     claim_letters(claim, engine->job.cores->table->letters, letters);
@@ -53,8 +54,7 @@ bool descend_claim(struct descent *descent, struct claim claim) {
     for (descent->prefix_length = same; same < claim.letters; descent->prefix_length = ++same) {
         engine->counts[same + 1] = 0;
         descent->prefix[same] = letters[same];
-        if (!engine->step(engine, same, letters[same], 1, same + 1))
-            return false;
+        cpu_engine_step(engine, same, letters[same], 1, same + 1);
     }
     return descend(descent, claim.letters);
 }

@@ -2,13 +2,13 @@
 #ifndef SYNCHRO_EXACT_LAYERED_DESCENT_H
 #define SYNCHRO_EXACT_LAYERED_DESCENT_H
 
-#include "device/batch_engine.h"
+#include "device/cpu/cpu_engine.h"
 #include "exact/layered/chunks.h"
 
 enum { DESCENT_PREFIX = 32 };
 
 struct descent {
-    struct batch_engine *engine;
+    struct cpu_engine *engine;
     /* Called when the batch has too little room; it empties the batch, or returns false to end. */
     bool (*on_full)(struct descent *descent);
     bool eager; /* call it after each step into the batch, while the lists above are its parents */

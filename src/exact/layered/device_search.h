@@ -3,7 +3,7 @@
 #ifndef SYNCHRO_EXACT_LAYERED_DEVICE_SEARCH_H
 #define SYNCHRO_EXACT_LAYERED_DEVICE_SEARCH_H
 
-#include "device/batch_engine.h"
+#include "device/batch_job.h"
 #include "exact/layered/claims.h"
 
 struct device_job {

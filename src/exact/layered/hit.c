@@ -13,7 +13,7 @@ struct hunt {
 
 static bool look_for_superset(struct descent *descent) {
     struct hunt *hunt = (struct hunt *)descent;
-    struct batch_engine *engine = descent->engine;
+    struct cpu_engine *engine = descent->engine;
     struct set_list last = cpu_engine_list(engine, engine->job.lists);
     hunt->found = list_has_superset(&last, hunt->set);
     engine->counts[engine->job.lists] = 0;
@@ -22,8 +22,7 @@ static bool look_for_superset(struct descent *descent) {
 
 /* Lists the suspect claims again until a set holds the forward set of the hit. The lists above it
  * are then its ancestors, and give the letters up to the root. */
-static bool spell_hit(const struct findings *findings, struct batch_engine *engine,
-                      uint32_t *word) {
+static bool spell_hit(const struct findings *findings, struct cpu_engine *engine, uint32_t *word) {
     const struct frame *frame = findings->frame;
     const struct cores *cores = engine->job.cores;
     uint64_t set[MAX_SET_LIMBS];
@@ -53,7 +52,7 @@ synchro_code hit_offer(const struct findings *findings, struct batch_job job, ui
     with_ghosts.skip_ghosts = false;
     job.cores = &with_ghosts;
     uint32_t *word = budget_alloc(search->budget, length, sizeof *word);
-    struct batch_engine *engine = word ? cpu_engine_open(&job) : NULL;
+    struct cpu_engine *engine = word ? cpu_engine_open(&job) : NULL;
     synchro_code code = SYNCHRO_OK;
     *is_true = true;
     if (!engine)
@@ -63,7 +62,7 @@ synchro_code hit_offer(const struct findings *findings, struct batch_job job, ui
     else
         *is_true = search_stopped(search);
     if (engine)
-        engine->close(engine);
+        cpu_engine_close(engine);
     budget_free(search->budget, word);
     return code;
 }

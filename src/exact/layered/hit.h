@@ -2,7 +2,7 @@
 #ifndef SYNCHRO_EXACT_LAYERED_HIT_H
 #define SYNCHRO_EXACT_LAYERED_HIT_H
 
-#include "device/batch_engine.h"
+#include "device/batch_job.h"
 #include "exact/layered/findings.h"
 
 /* Offers the word of `length` letters. `is_true` tells whether the hit has one. */

@@ -3,7 +3,7 @@
 #ifndef SYNCHRO_EXACT_LAYERED_PLANTER_H
 #define SYNCHRO_EXACT_LAYERED_PLANTER_H
 
-#include "device/batch_engine.h"
+#include "device/batch_job.h"
 #include "exact/layered/frame.h"
 
 struct planter {

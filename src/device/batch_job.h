@@ -1,13 +1,12 @@
-/* What threads and devices are given for a backward search of the layered engine, and a thread's
- * steps: coarse operations on lists that are named by number. */
-#ifndef SYNCHRO_DEVICE_BATCH_ENGINE_H
-#define SYNCHRO_DEVICE_BATCH_ENGINE_H
+/* What threads and devices are given for a backward search of the layered engine. */
+#ifndef SYNCHRO_DEVICE_BATCH_JOB_H
+#define SYNCHRO_DEVICE_BATCH_JOB_H
 
 #include "base/util.h"
 #include "cores/cores.h"
 #include "search/search.h"
 
-/* What a batch engine works on. All of it is borrowed. */
+/* All of it is borrowed. */
 struct batch_job {
     struct search *search;
     const struct cores *cores;
@@ -49,27 +48,5 @@ enum batch_verdict {
     BATCH_HIT,      /* one does */
     BATCH_UNSETTLED /* stopped, abandoned, or the device failed: nothing is proved */
 };
-
-/* One thread uses an engine at a time. */
-struct batch_engine {
-    /* Appends to list `to` the preimages of list `from` under some letters; the caller has made
-     * sure of room for them all. It may leave out a set that is empty or lies inside one that it
-     * keeps. False ends the descent. */
-    bool (*step)(struct batch_engine *engine, uint32_t from, uint32_t first_letter,
-                 uint32_t letters, uint32_t to);
-    void (*close)(struct batch_engine *engine);
-    struct batch_job job;
-    size_t *counts; /* by list; the caller empties a list by setting its count to 0 */
-};
-
-/* What a step demands of its caller: a later list, letters that exist, and room for it all. */
-static inline bool batch_step_is_valid(const struct batch_engine *engine, uint32_t from,
-                                       uint32_t first_letter, uint32_t letters, uint32_t to) {
-    const struct batch_job *job = &engine->job;
-    if (from >= to || to > job->lists || first_letter + letters > job->cores->table->letters)
-        return false;
-    size_t room = to == job->lists ? job->batch_sets : job->list_sets;
-    return engine->counts[to] + letters * engine->counts[from] <= room;
-}
 
 #endif
