@@ -70,7 +70,10 @@ bool sample_preimages(const struct frame *frame, const struct sample *from, doub
     size_t room = budget_left(budget) / 64 / (table->limbs * sizeof(uint64_t));
     thin(&to->sets, MIN((size_t)size, room + 1), &random);
     (void)list_resize(&to->sets, budget, to->sets.count);
-    return true;
+    to->sizes = budget_alloc(budget, 64 * (size_t)frame->guard_limbs + 1, sizeof *to->sizes);
+    for (size_t i = 0; to->sizes && i < to->sets.count; i++)
+        to->sizes[set_size(list_at(&to->sets, i), frame->guard_limbs)]++;
+    return to->sizes;
 }
 
 static uint32_t states_in(const struct frame *frame, uint32_t limbs) {
@@ -86,13 +89,11 @@ double sample_density(const struct frame *frame, const struct sample *backward) 
 }
 
 /* chance[s]: that s given states lie in a backward set, if its members were independent. */
-static void model_chances(const struct frame *frame, const struct set_list *sets, uint32_t limbs,
+static void model_chances(const struct frame *frame, const struct sample *backward,
                           double *chance) {
-    uint32_t states = states_in(frame, limbs), sizes[LONGEST + 1] = {0};
-    for (size_t i = 0; i < sets->count; i++)
-        sizes[set_size(list_at(sets, i), limbs)]++;
+    uint32_t states = states_in(frame, frame->guard_limbs);
     for (uint32_t size = 0; size <= states; size++) {
-        double share = (double)sizes[size] / (double)sets->count;
+        double share = (double)backward->sizes[size] / (double)backward->sets.count;
         for (uint32_t s = 0; s <= size && share > 1e-30; s++) {
             chance[s] += share;
             share *= (double)(size - s) / MAX(states - s, 1);
@@ -144,7 +145,7 @@ double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
                        const struct sample *backward) {
     const struct set_list *sets = &backward->sets;
     uint32_t limbs = frame->guard_limbs, most_states = cores->guards_each * GUARD_STATES;
-    if (!sets->count || !cores->count)
+    if (!sets->count || !backward->sizes || !cores->count)
         return 0;
     struct probed probed = {.count = (uint32_t)MIN(sets->count, PROBED_SETS)};
     probed.limbs = set_limbs(probed.count);
@@ -160,7 +161,7 @@ double sample_hit_rate(const struct frame *frame, const struct core_list *cores,
                         i);
 
     double chance[LONGEST + 1] = {0}, hits[LONGEST + 1] = {0}, modelled[LONGEST + 1] = {0};
-    model_chances(frame, sets, limbs, chance);
+    model_chances(frame, backward, chance);
     size_t count = MIN(cores->count, PROBED_CORES);
     for (size_t i = 0; i < count; i++) {
         uint16_t core[CORE_MAX_STATES];

@@ -7,12 +7,13 @@
 /* Runs of neighbours from a list in word order. */
 struct sample {
     struct set_list sets;
-    double total;  /* sets in the whole list */
-    double fresh;  /* those of them that are no ghosts */
-    double listed; /* sets stepped on the way to it */
+    double total;    /* sets in the whole list */
+    double fresh;    /* those of them that are no ghosts */
+    double listed;   /* sets stepped on the way to it */
+    uint32_t *sizes; /* its sets, by the sliced states that they hold; NULL for the root */
 };
 
-/* False if the budget refuses; the caller frees the list either way. */
+/* False if the budget refuses; the caller frees the list and the sizes either way. */
 bool sample_preimages(const struct frame *frame, const struct sample *from, double share,
                       struct sample *to);
 

@@ -267,8 +267,10 @@ static synchro_code run_planner(const struct frame *frame, uint64_t length, size
         (struct sample){.sets = *frame_root(frame), .total = (double)frame_root(frame)->count};
     *shape = plan(&p);
     shape->cramped = p.cramped;
-    for (uint64_t i = 1; i <= p.sampled; i++)
+    for (uint64_t i = 1; i <= p.sampled; i++) {
         list_free(&p.backward[i].sets, budget);
+        budget_free(budget, p.backward[i].sizes);
+    }
     budget_free(budget, p.backward);
     return p.starved ? fail_memory(error, "planning the layered search") : SYNCHRO_OK;
 }
