@@ -58,8 +58,7 @@ static void step_lanes(const struct table *table, const lanes *planes, uint32_t 
 
 INLINE lanes passing_all(const lanes *block, const struct guard *guards, uint32_t count,
                          lanes mask) {
-    UNROLL_BY(3)
-    for (uint32_t g = 0; g < count; g++) mask = lanes_and(mask, passing(block, guards + g));
+    UNROLL for (uint32_t g = 0; g < count; g++) mask = lanes_and(mask, passing(block, guards + g));
     return mask;
 }
 
