@@ -123,11 +123,12 @@ static size_t largest_part_bytes(const struct pass *pass) {
 
 static void divide_cores(struct pass *pass) {
     pass->cores.partition = &pass->partition;
-    pass->cores_fit = parts_divide(&pass->frame, &pass->shape, &pass->covers, &pass->partition,
-                                   &pass->fingerprint);
+    uint64_t fingerprint = 0;
+    pass->cores_fit =
+        parts_divide(&pass->frame, &pass->shape, &pass->covers, &pass->partition, &fingerprint);
     if (pass->cores_fit)
         pass->cores_fit = largest_part_bytes(pass) <= budget_left(pass->search->budget);
-    if (!pass->cores_fit || chunks_set_fingerprint(&pass->chunks, pass->fingerprint))
+    if (!pass->cores_fit || chunks_set_fingerprint(&pass->chunks, fingerprint))
         return;
     inheritance_forgo(pass->search, "were refuted with other cores than this run makes");
     pass->ended = true;
@@ -154,9 +155,9 @@ static void wait_for_helpers(void) {
 }
 
 /* Rank 0 stays to the end, since another rank may give its part back. */
-static uint32_t await_own_part(struct pass *pass) {
+static uint32_t await_own_part(struct pass *pass, uint64_t fingerprint) {
     while (chunks_are_due(pass)) {
-        uint32_t part = chunks_take_part(&pass->chunks, 0, pass->fingerprint);
+        uint32_t part = chunks_take_part(&pass->chunks, 0, fingerprint);
         if (part < PART_NONE)
             return part;
         wait_for_helpers();
@@ -172,8 +173,9 @@ bool pass_take_part(struct pass *pass) {
         return pass->parts_taken == 1;
     trie_free(&pass->cores.trie, pass->search->budget);
     struct remote_queue *remote = pass->remote_queue;
-    pass->partition.current =
-        remote ? remote->take_part(remote, pass->length, pass->fingerprint) : await_own_part(pass);
+    uint64_t fingerprint = pass->chunks.cut.division.fingerprint;
+    pass->partition.current = remote ? remote->take_part(remote, pass->length, fingerprint)
+                                     : await_own_part(pass, fingerprint);
     return pass->partition.current < PART_NONE;
 }
 

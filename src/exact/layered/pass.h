@@ -21,7 +21,6 @@ struct pass {
     struct shape shape;
     struct core_list covers;
     struct partition partition; /* if the shape has several parts */
-    uint64_t fingerprint;       /* of that */
     struct cores cores;
     struct chunks chunks;
 
