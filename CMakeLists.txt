@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(synchro VERSION 1.0.0 LANGUAGES C
+project(synchro VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Shortest reset words of finite automata")
 
 # A project that takes this one in keeps its own build type.
