@@ -18,7 +18,7 @@ const struct tunable kks2015_tunables[] = {
     [VISITED_GROWTH] = {"kks2015.visited-growth", 4, 1, 1e9,
                         "growth of a visited trie between rebuilds: fewer of them, more memory"},
     [SET_COST] = {"kks2015.set-cost", 512, 0, 1e9, "making a set, in visits to trie nodes"},
-    [DFS_WEIGHT] = {"kks2015.dfs-weight", 1, 0, 1e100,
+    [DFS_WEIGHT] = {"kks2015.dfs-weight", 0.125, 0, 1e100,
                     "the depth-first phase's estimated cost: a later switch, longer lists"},
     [DFS_MIN_LIST] = {"kks2015.dfs-min-list-size", 1024, 0, 1e12,
                       "sets a depth-first level: longer lists, a shallower first round"},
@@ -69,21 +69,26 @@ static bool start_tries(struct kks *kks) {
     return true;
 }
 
-/* Keeps the sets that no visited set covers, and visits them. No shortest word is lost: a covering
- * set was reached no later and is no harder to finish from. Taken in order of size, a set can
- * only be covered by earlier ones, so the list ends up an antichain. */
-static void sift(struct kks *kks, enum direction direction, struct rows *sets) {
+/* By size, those that cover most first. Within a size the order is lexicographic, since such
+ * neighbours go down the same paths of a trie, which the cache rewards. */
+static void order_for_queries(struct kks *kks, enum direction direction, struct rows *sets) {
     struct bisearch *both = &kks->both;
     uint32_t n = both->action.states;
     const size_t *starts = both->size_starts;
     rows_sort_by_size(sets, n, direction == BACKWARD, both->size_starts, both->search);
-    /* Neighbours in lexicographic order go down the same paths, which the cache rewards. */
     for (size_t rank = 0; rank <= n && !both->search->limit; rank++) {
         struct rows group = rows_slice(sets, starts[rank], starts[rank + 1] - starts[rank]);
         if (group.count > 1 && !search_stopped(both->search))
             rows_sort(&group, both->search, NULL);
     }
-    radix_sift(&kks->visited[direction], sets, both->search);
+}
+
+/* Keeps the sets that no visited set covers, and visits them. No shortest word is lost: a covering
+ * set was reached no later and is no harder to finish from. Taken in order of size, a set can
+ * only be covered by earlier ones, so the list ends up an antichain. */
+static void sift(struct kks *kks, enum direction direction, struct rows *sets) {
+    order_for_queries(kks, direction, sets);
+    radix_sift(&kks->visited[direction], sets, kks->both.search);
 }
 
 /* Forgets the visited sets that later ones cover, if there is room to list them. */
@@ -199,6 +204,7 @@ static bool visit(void *context, struct rows *sets, size_t depth, size_t below,
                   struct meeting *meeting) {
     (void)depth;
     (void)below;
+    order_for_queries(context, BACKWARD, sets);
     return meets(context, sets, meeting);
 }
 
