@@ -271,6 +271,9 @@ static void read_input(struct label_reader *reader, struct span input) {
         if (input.size == 2 && input.text[0] == '\\' && !is_alpha(input.text[1]))
             input = span_after(input, 1);
         apply(reader, QUOTES, true);
+        /* No list parts a pair of quotes, unless they are an input and an output: '/x, y/'. */
+        if (memchr(input.text, ',', input.size) && !memchr(input.text, '/', input.size))
+            reader->evidence->proved |= QUOTES;
     }
     inputs_add(reader->inputs, resolve(reader, input, &reader->name));
 }

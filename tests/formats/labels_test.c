@@ -94,6 +94,10 @@ Test(labels, lists_and_ranges) {
                     {LISTS("',', '/', '|'", "','", "'/', '|'"), "p q | , / | | 1 1 1, 1 0 0"});
 }
 
+Test(labels, a_quoted_comma_makes_no_list) {
+    EXPECT_MACHINES({PAIRS("'a'", "','", "'a'", "','"), "p q | a , | 1 0, 1 1"});
+}
+
 Test(labels, suffixes) {
     EXPECT_MACHINES({PAIRS("a", "b [internal]", "a [x > 0, y]", "b"), AB},
                     {PAIRS("a", "b[ready]", "a", "b"), AB},
