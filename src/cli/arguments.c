@@ -83,6 +83,19 @@ static enum parse_outcome take_help(struct parser *parser, const char *value) {
     return PARSE_DONE;
 }
 
+static enum parse_outcome keep_value(struct parser *parser, size_t index, const char *value) {
+    struct arguments *arguments = parser->arguments;
+    const struct flag *flag = &parser->line->flags[index];
+    if (flag != parser->line->repeatable) {
+        arguments->values[index] = value;
+        return PARSE_DONE;
+    }
+    if (arguments->repeat_count == MOST_REPEATS)
+        return misused(parser, "--%s is given more than %d times", flag->name, MOST_REPEATS);
+    arguments->repeats[arguments->repeat_count++] = value;
+    return PARSE_DONE;
+}
+
 /* `value` is what was attached to the flag, or NULL. */
 static enum parse_outcome take_flag(struct parser *parser, const struct listed_flag *item,
                                     const char *value) {
@@ -96,10 +109,8 @@ static enum parse_outcome take_flag(struct parser *parser, const struct listed_f
             return misused(parser, "--%s needs a value", flag->name);
         value = *parser->next++;
     }
-    if (item->kind == FLAG_OF_COMMAND) {
-        parser->arguments->values[item->index] = value ? value : "";
-        return PARSE_DONE;
-    }
+    if (item->kind == FLAG_OF_COMMAND)
+        return keep_value(parser, item->index, value ? value : "");
     if (synchro_solver_set(parser->solver, flag->name, value, parser->error))
         return PARSE_REFUSED;
     return PARSE_DONE;

@@ -25,6 +25,7 @@ struct command_line {
     /* Accepts any unambiguous start of a name. A new flag can then break a script, so this is only
      * for commands that were released with it. */
     bool takes_prefixes;
+    const struct flag *repeatable; /* one of `flags`, or NULL; of the others the last value holds */
 };
 
 /* A flag of the command, --help, or one of the solver's options. */
@@ -48,9 +49,13 @@ void arguments_list(const struct command_line *line, struct flag_list *list);
 /* What --help, --help=man and --help=bash ask for. */
 enum help_form { HELP_NONE, HELP_TEXT, HELP_MAN, HELP_BASH };
 
+enum { MOST_REPEATS = 64 };
+
 struct arguments {
-    const char *values[MOST_FLAGS]; /* by flag; "" for a switch, NULL if not given */
-    char **operands;                /* moved to the front of argv */
+    const char *values[MOST_FLAGS];    /* by flag; "" for a switch, NULL if not given */
+    const char *repeats[MOST_REPEATS]; /* every value of the repeatable flag, in order */
+    size_t repeat_count;
+    char **operands; /* moved to the front of argv */
     int operand_count;
     enum help_form help; /* parsing stops at --help */
 };

@@ -50,6 +50,7 @@ static const struct command_line line = {
                 "  synchro census --n 6 --strongly-connected --min-length 20 | synchro solve\n"
                 "  synchro census --n 9 --shard 0/8 --checkpoint 0.ckpt --json > 0.jsonl\n",
     .flags = flags,
+    .repeatable = &flags[TUNE],
 };
 
 struct census_session {
@@ -59,14 +60,18 @@ struct census_session {
     bool abandons_ranks; /* it must exit without closing the cluster, which ends them all */
 };
 
-static int set_options(synchro_census *census, const char *const *values) {
+static int set_options(synchro_census *census, const struct arguments *arguments) {
+    const char *const *values = arguments->values;
+    synchro_error error;
     for (size_t i = STRONGLY_CONNECTED; flags[i].name; i++) {
         if (!values[i])
             continue;
-        synchro_error error;
         if (synchro_census_set(census, flags[i].name, flags[i].value ? values[i] : NULL, &error))
             return command_fail(&error);
     }
+    for (size_t i = 0; i < arguments->repeat_count; i++)
+        if (synchro_census_set(census, flags[TUNE].name, arguments->repeats[i], &error))
+            return command_fail(&error);
     return GO_ON;
 }
 
@@ -94,7 +99,7 @@ static int configure(struct census_session *session, int argc, char **argv) {
         return command_fail(&error);
     session->report.json = values[JSON] != NULL;
     census_report_attach(&session->report, session->census, values[QUIET] != NULL);
-    return set_options(session->census, values);
+    return set_options(session->census, &arguments);
 }
 
 /* Rank 0 goes first, so that the help or a mistake is printed once. */

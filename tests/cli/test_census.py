@@ -63,6 +63,7 @@ class Answers(LongCase):
         self.refused("needs --n", "census")
         self.refused("1 to 65534 states", "census", "--n", 2**32 + 3)
         self.refused("letters", "census", "--n", 3, "--k", 0)
+        self.refused("bogus", "census", "--n", 3, "--tune", "bogus=1", *EAGER)
         self.refused("years", "census", "--n", 12)
         self.refused("I/M", "census", "--n", 3, "--shard", "2/2")
         self.refused("needs --min-length", "census", "--n", 3, "--slow-only")
