@@ -26,7 +26,7 @@ const struct tunable devices_tunables[] = {
                      "sets and cores that a group of a join handles in one launch: fewer "
                      "launches, and longer ones"},
     [DEVICE_PAGE] = {"devices.page", 1 << 30, 0, 1 << 30,
-                     "bytes of guards in one buffer, at most: fewer launches, larger allocations"},
+                     "bytes of cores in one buffer, at most: fewer launches, larger allocations"},
     [DEVICE_BEAM] = {"devices.beam", 1 << 17, 0, 1e18,
                      "limbs (64 bits) in a level from which the beam uses a device: spares more "
                      "passes the round trips, and helps fewer"},

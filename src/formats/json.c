@@ -96,7 +96,7 @@ static void refuse_foreign(struct json *json, const cJSON *value) {
                  {"adjacency", "networkx's adjacency data (node_link_data is read)"},
                  {"nbformat", "a Jupyter notebook"},
                  {"dfa|nfa", "Automaton Simulator's JSON"},
-                 {"stages", "a plan (which goes with --plan)"}};
+                 {"algorithms", "a plan (which goes with --plan)"}};
     const char *name = NULL;
     for (size_t i = 0; i < COUNT_OF(known) && !name; i++)
         if (json_member(value, known[i].keys))

@@ -197,8 +197,8 @@ void run_require(struct run *run, const struct stage *stage) {
                           : goal->from                  ? "--from"
                           : goal->to != ANY_STATE       ? "--to"
                                                         : "undefined transitions (a careful word)";
-    const char *others =
-        run->search.question.dropping ? "auto and subsets" : "auto, layered, subsets and history";
+    char others[STAGE_LIST_SIZE] = "auto";
+    stages_list(others, STAGE_ENGINE, &run->search.question);
     error_set(&run->failure, SYNCHRO_ERROR_USAGE, "%s cannot take %s; the engines %s can",
               stage->name, variant, others);
 }

@@ -78,13 +78,9 @@ synchro_code stage_choose(const char *name, unsigned trait, const char *nothing,
         *stage = found;
         return SYNCHRO_OK;
     }
-    char known[512];
+    char known[STAGE_LIST_SIZE];
     snprintf(known, sizeof known, "%s", nothing ? nothing : "");
-    for (found = stages; found->name; found++) {
-        size_t used = strlen(known);
-        if ((found->traits & trait) == trait)
-            snprintf(known + used, sizeof known - used, "%s%s", used ? ", " : "", found->name);
-    }
+    stages_list(known, trait, NULL);
     return fail(error, SYNCHRO_ERROR_USAGE, "'%.200s' is not one of %s", name, known);
 }
 
@@ -92,6 +88,15 @@ bool stage_takes(const struct stage *stage, const struct question *question) {
     if (question->dropping)
         return stage->traits & STAGE_DROPPING;
     return !(stage->traits & STAGE_PLAIN) || question_is_plain(question);
+}
+
+void stages_list(char list[STAGE_LIST_SIZE], unsigned trait, const struct question *question) {
+    for (const struct stage *stage = stages; stage->name; stage++) {
+        if ((stage->traits & trait) != trait || (question && !stage_takes(stage, question)))
+            continue;
+        size_t used = strlen(list);
+        snprintf(list + used, STAGE_LIST_SIZE - used, "%s%s", used ? ", " : "", stage->name);
+    }
 }
 
 const struct tunable *stage_tunable(const char *name) {

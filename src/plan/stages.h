@@ -37,6 +37,11 @@ synchro_code stage_choose(const char *name, unsigned trait, const char *nothing,
                           const struct stage **stage, synchro_error *error);
 bool stage_takes(const struct stage *stage, const struct question *question);
 
+enum { STAGE_LIST_SIZE = 512 };
+
+/* Appends the names of the stages that have the trait and take the question, which may be NULL. */
+void stages_list(char list[STAGE_LIST_SIZE], unsigned trait, const struct question *question);
+
 /* Hyphens and underscores are alike. NULL if there is no such constant. */
 const struct tunable *stage_tunable(const char *name);
 /* One that has none is not listed, but accepted, so that stored plans and commands still run. */

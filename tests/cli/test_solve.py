@@ -126,8 +126,12 @@ class Variants(Case):
         self.assertIn("no word can begin", result["reason"])
         self.assertEqual(result["stages"], [])
 
+    def test_a_plan_in_place_of_an_automaton_is_named(self):
+        self.refused("goes with --plan", "solve", ROOT / "plans/exact.json")
+
     def test_an_engine_that_cannot_take_a_variant_says_so(self):
         self.refused("sz2022 cannot take --to", "solve", CERNY, "--engine=sz2022", "--to=1")
+        self.refused("history, tuples can", "solve", PARTIAL, "--engine=sz2022")
         self.refused("kks2015 cannot take undefined", "solve", PARTIAL, "--engine=kks2015")
         self.refused("beam cannot take --undefined drop", "solve", PARTIAL, "--heuristic=beam",
                      "--undefined=drop")
