@@ -12,6 +12,8 @@ def _become(name: str) -> NoReturn:
     # Python ignores these, and the command would inherit that.
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
+    # synchro-plots tries this Python first.
+    os.environ.setdefault("PYTHON", sys.executable)
     path = installed_file(f"bin/{name}")
     os.execv(path, [path, *sys.argv[1:]])
 
@@ -22,3 +24,7 @@ def synchro() -> NoReturn:
 
 def synchro_bench() -> NoReturn:
     _become("synchro-bench")
+
+
+def synchro_plots() -> NoReturn:
+    _become("synchro-plots")
