@@ -55,7 +55,7 @@ class SharedWork(RanksCase):
             self.assertEqual(helped > 0, ranks > 1)
 
     def test_ranks_divide_the_cores_into_more_or_fewer_parts_than_they_are(self):
-        automata = self.automata("a", 110, 3)
+        automata = self.automata("a", 110, 3, seed=3)
         expected = answers(self.results("solve", automata))
         for ranks, parts in ((2, 2), (2, 5), (4, 2)):
             job = self.launch(ranks, automata, *CHUNKY, f"--tune=layered.parts={parts}")
