@@ -67,6 +67,7 @@ if(opencl_include)
              sh -c [[LD_PRELOAD="./$0:$LD_PRELOAD" exec "$@"]] $<TARGET_FILE_NAME:oclgrind_shim>
              ${self_test} --brief --backend opencl)
     set_tests_properties(oclgrind-races oclgrind-uninitialized PROPERTIES
+      LABELS simulator
       ENVIRONMENT SYNCHRO_CACHE_DIR=
       PASS_REGULAR_EXPRESSION "Oclgrind Simulator.*self-test  passed"
       FAIL_REGULAR_EXPRESSION "Entity:|Kernel:|data race|Invalid |Uninitialized |divergence|rror")
